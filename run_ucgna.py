@@ -1,0 +1,3 @@
+from ucgna.cli import main
+
+main()

@@ -1,0 +1,78 @@
+"""The case: one day of a power system and the gas network that fuels it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from ucgna.case.elements import Bus, Connection, Junction, Line, Supply, Unit
+from ucgna.case.zones import Zone, pricing_zones
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    name: str
+    multipliers: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """Immutable: derive a variant with `dataclasses.replace`."""
+
+    name: str
+    periods: int
+    beta: float
+    value_of_lost_load: float
+    gas_price_cap: float
+    profiles: tuple[Profile, ...] = ()
+    buses: tuple[Bus, ...] = ()
+    lines: tuple[Line, ...] = ()
+    units: tuple[Unit, ...] = ()
+    junctions: tuple[Junction, ...] = ()
+    connections: tuple[Connection, ...] = ()
+    supplies: tuple[Supply, ...] = ()
+
+    def load_mw(self, power_stress: float = 1.0) -> NDArray[np.float64]:
+        """Load by period and bus."""
+        return power_stress * self._shaped([(bus.load_mw, bus.profile) for bus in self.buses])
+
+    def gas_demand_mmbtu_h(self, gas_stress: float = 1.0) -> NDArray[np.float64]:
+        """Firm gas demand by period and junction."""
+        return gas_stress * self._shaped([(j.demand_mmbtu_h, j.profile) for j in self.junctions])
+
+    @cached_property
+    def power_graph(self) -> nx.MultiGraph:
+        """Buses and lines, frozen. An edge's key is the line's name."""
+        graph = nx.MultiGraph()
+        graph.add_nodes_from(bus.name for bus in self.buses)
+        graph.add_edges_from((ln.from_bus, ln.to_bus, ln.name, {}) for ln in self.lines)
+        return nx.freeze(graph)
+
+    @cached_property
+    def gas_graph(self) -> nx.MultiDiGraph:
+        """Junctions and connections along the flow, frozen. A key is the connection's name."""
+        graph = nx.MultiDiGraph()
+        graph.add_nodes_from(junction.name for junction in self.junctions)
+        graph.add_edges_from((c.from_junction, c.to_junction, c.name, {}) for c in self.connections)
+        return nx.freeze(graph)
+
+    @cached_property
+    def reference_buses(self) -> tuple[str, ...]:
+        """The first bus of each island; its angle is zero."""
+        position = {bus.name: i for i, bus in enumerate(self.buses)}
+        islands = nx.connected_components(self.power_graph)
+        return tuple(min(island, key=position.__getitem__) for island in islands)
+
+    @cached_property
+    def zones(self) -> tuple[Zone, ...]:
+        """Every gas price that is reported, and the units judged on it."""
+        return pricing_zones(self.junctions, self.units, self.gas_graph)
+
+    def _shaped(self, peaks: list[tuple[float, str | None]]) -> NDArray[np.float64]:
+        shapes = {profile.name: profile.multipliers for profile in self.profiles}
+        values = np.ones((self.periods, len(peaks)))
+        for i, (peak, profile) in enumerate(peaks):
+            values[:, i] = peak if profile is None else peak * np.array(shapes[profile])
+        return values

@@ -1,0 +1,66 @@
+"""What a run hands over to become a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table = NDArray[np.float64]
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    """A cleared day. Each table has a row per period and a column per element, in case order."""
+
+    on: NDArray[np.int8]  # unit
+    mw: Table  # unit
+    gas_mmbtu_h: Table  # unit
+    shed_mw: Table  # bus
+    spill_mw: Table  # bus
+    angle_deg: Table  # bus
+    power_price: Table  # bus
+    flow_mw: Table  # line
+    pressure_bar: Table  # junction
+    gas_shed_mmbtu_h: Table  # junction
+    junction_price: Table  # junction
+    gas_flow_mmbtu_h: Table  # connection
+    supply_mmbtu_h: Table  # supply tier
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best cost and bound so far, in $; infinite until there is one."""
+
+    seconds: float
+    objective: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """How an operation was found. With no operation, `reason` says why and names the elements."""
+
+    command: Literal["solve", "clear"]
+    status: Status
+    method: str
+    solver: str
+    power_stress: float
+    gas_stress: float
+    bid_validity: bool  # whether it was enforced
+    seconds: float
+    lower_bound: float | None = None
+    stopped_by: Literal["gap", "time_limit", "interrupt", "exhausted"] | None = None
+    reason: str | None = None
+    iterations: int = 0
+    cuts: Mapping[str, int] = field(default_factory=dict)
+    assumptions: tuple[str, ...] = ()
+    added_constraints: tuple[str, ...] = ()  # names of the user's Pyomo constraints
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    progress: tuple[Progress, ...] = ()
+    # The best schedule found with validity ignored: what validity is measured against.
+    on_without_validity: NDArray[np.int8] | None = None
+    objective_without_validity: float | None = None
