@@ -1,0 +1,59 @@
+"""Gas-aware unit commitment.
+
+Each public name loads on first use, so that `import ucgna` and `ucgna --help` stay quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ucgna.errors import InputError, SolverError, UcgnaError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "InputError",
+    "SolverError",
+    "UcgnaError",
+    "__version__",
+    "check",
+    "clear",
+    "describe",
+    "read_case",
+    "read_result",
+    "solve",
+    "summary",
+    "verify",
+    "write_case",
+    "write_result",
+]
+
+_HOMES = {
+    "Case": "case.Case",
+    "check": "case.check_case",
+    "read_case": "case.read_case",
+    "write_case": "case.write_case",
+    "clear": "commit.clear",
+    "solve": "commit.solve",
+    "describe": "results.describe",
+    "read_result": "results.read_result",
+    "summary": "results.summary",
+    "verify": "results.verify",
+    "write_result": "results.write_result",
+}
+
+if TYPE_CHECKING:
+    from ucgna.case import Case, read_case, write_case
+    from ucgna.case import check_case as check
+    from ucgna.commit import clear, solve
+    from ucgna.results import describe, read_result, summary, verify, write_result
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        package, attribute = _HOMES[name].split(".")
+        return getattr(import_module(f"{__name__}.{package}"), attribute)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
