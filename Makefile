@@ -1,0 +1,29 @@
+# Each target first sets up what it needs in a virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint
+
+demo: $(VENV)/.has-ucgna
+	"$(BIN)/ucgna" solve tiny
+
+test: $(VENV)/.has-tools
+	"$(BIN)/python" -m pytest
+
+lint: $(VENV)/.has-tools
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+$(BIN)/pip:
+	$(PYTHON) -m venv "$(VENV)"
+
+$(VENV)/.has-ucgna: pyproject.toml | $(BIN)/pip
+	"$(BIN)/python" -m pip install --quiet --editable .
+	@touch "$@"
+
+$(VENV)/.has-tools: pyproject.toml | $(BIN)/pip
+	"$(BIN)/python" -m pip install --quiet --editable ".[dev]"
+	@touch "$@" "$(VENV)/.has-ucgna"

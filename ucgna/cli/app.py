@@ -1,0 +1,44 @@
+"""The list of commands. Their modules import numerical libraries only once a command runs."""
+
+from typing import Annotated
+
+import typer
+
+from ucgna import __version__
+from ucgna.cli.check import check
+from ucgna.cli.clear import clear
+from ucgna.cli.solve import solve
+from ucgna.cli.terminal import say
+from ucgna.cli.verify import verify
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help loads faster, and usage errors quote the user's text as is
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+for command in (solve, clear, check, verify):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"ucgna {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Gas-aware unit commitment: the cheapest schedule whose bids still pay for their fuel.
+
+    Try: ucgna solve tiny
+
+    Exit status: 0 done, 1 verify found a fault, 2 bad input, 3 no schedule.
+    """

@@ -1,0 +1,27 @@
+"""How the commands that make a result end."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from ucgna.cli import interrupts
+from ucgna.cli.terminal import Exit, note, say
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+
+def deliver(result: "Dataset", folder: Path) -> None:
+    """Write the result, then print its summary. Exits with 3 if it holds no schedule."""
+    interrupts.finish_first()
+    from ucgna.results import describe, write_result
+
+    scheduled = result.attrs["status"] in ("optimal", "feasible")
+    if not scheduled:
+        note(f"error: no schedule: {result.attrs['reason']}")
+    write_result(result, folder)
+    if not scheduled:
+        raise typer.Exit(Exit.NO_SCHEDULE)
+    say(describe(result))
+    say(f"\nWritten to {folder}")

@@ -1,0 +1,71 @@
+"""Live progress on standard error: time, best cost, bound and gap."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from math import inf, isfinite
+from typing import TYPE_CHECKING
+
+from ucgna.cli.clock import elapsed_s
+from ucgna.cli.terminal import note
+
+if TYPE_CHECKING:
+    from ucgna.results.operation import Progress
+
+Listener = Callable[["Progress"], None]
+
+_AFTER_NEWS_S = 5.0
+_WITHOUT_NEWS_S = 30.0
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Listener | None]:
+    """One updating line on a terminal; a few plain lines in a log."""
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    console = Console(stderr=True)
+    if quiet:
+        yield None
+    elif console.is_interactive and sys.stderr.isatty():
+        live = Live(Text(progress_line(elapsed_s(), inf, -inf)), console=console, transient=True)
+        live.start(refresh=True)
+        try:
+            yield lambda now: live.update(
+                Text(progress_line(elapsed_s(), now.objective, now.lower_bound))
+            )
+        finally:
+            with suppress(OSError):
+                live.stop()
+    else:
+        log = SparseLog()
+        yield lambda now: log.add(elapsed_s(), now.objective, now.lower_bound)
+
+
+class SparseLog:
+    """Prints the first schedule at once, other news every few seconds, and a sign of life."""
+
+    def __init__(self) -> None:
+        self._printed_at_s = -inf
+        self._printed = (inf, -inf)
+
+    def add(self, seconds: float, objective: float, lower_bound: float) -> None:
+        first_schedule = isfinite(objective) and not isfinite(self._printed[0])
+        wait_s = _WITHOUT_NEWS_S if (objective, lower_bound) == self._printed else _AFTER_NEWS_S
+        if first_schedule or seconds - self._printed_at_s >= wait_s:
+            self._printed_at_s, self._printed = seconds, (objective, lower_bound)
+            note(progress_line(seconds, objective, lower_bound))
+
+
+def progress_line(seconds: float, objective: float, lower_bound: float) -> str:
+    known = isfinite(objective) and isfinite(lower_bound) and objective != 0
+    gap = f"{max(objective - lower_bound, 0) / abs(objective):.3%}" if known else "-"
+    return (
+        f"{seconds:5.0f} s   best cost {_dollars(objective):>13}   "
+        f"bound {_dollars(lower_bound):>13}   gap {gap}"
+    )
+
+
+def _dollars(amount: float) -> str:
+    return f"${amount:,.0f}" if isfinite(amount) else "-"

@@ -1,0 +1,101 @@
+"""`ucgna solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ucgna.cli import clock, interrupts
+from ucgna.cli.closing import deliver
+from ucgna.cli.options import (
+    CaseArgument,
+    GasStressOption,
+    OutOption,
+    PowerStressOption,
+    default_folder,
+)
+from ucgna.cli.progress import progress_display
+from ucgna.cli.terminal import Exit, note
+from ucgna.errors import InputError
+
+
+def solve(
+    case: CaseArgument,
+    out: OutOption = None,
+    power_stress: PowerStressOption = 1.0,
+    gas_stress: GasStressOption = 1.0,
+    gap: Annotated[
+        float, Option(metavar="FRACTION", help="Stop once the cost is this near the proved bound.")
+    ] = 0.001,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="Wall time for the whole command.")
+    ] = 300.0,
+    method: Annotated[str, Option(metavar="NAME", help="The algorithm.")] = "independent",
+    solver: Annotated[str, Option(metavar="NAME", help="The mixed-integer solver.")] = "highs",
+    ignore_bid_validity: Annotated[
+        bool, Option("--ignore-bid-validity", help="Drop bid validity and the gas price cap.")
+    ] = False,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="A commitment (period,unit,on) to try first.")
+    ] = None,
+    threads: Annotated[int | None, Option(metavar="N", help="How many cores to use.")] = None,
+    no_heuristic: Annotated[
+        bool, Option("--no-heuristic", help="Do without the schedule heuristic.")
+    ] = False,
+    no_extra_cuts: Annotated[
+        bool, Option("--no-extra-cuts", help="Use only the method's own cuts.")
+    ] = False,
+    no_normalise: Annotated[
+        bool, Option("--no-normalise", help="Do not normalise the rays that give cuts.")
+    ] = False,
+    no_in_out: Annotated[bool, Option("--no-in-out", help="Do without in-out separation.")] = False,
+    dual_bound: Annotated[
+        float | None,
+        Option(metavar="BOUND", help="Bound on the follower's duals. Default: from the penalties."),
+    ] = None,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Find the cheapest valid schedule, with its dispatch and prices.
+
+    At the time limit, or on Ctrl-C, the best valid schedule so far is written.
+    """
+    interrupts.quit_at_once(Exit.NO_SCHEDULE)
+    if not time_limit > 0:
+        raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
+    from ucgna.case import as_case
+
+    loaded = as_case(case)
+    from ucgna.results import check_writable
+
+    labels = ["no-validity"] if ignore_bid_validity else []
+    folder = out or default_folder(case, power_stress, gas_stress, *labels)
+    check_writable(folder)
+    from ucgna import commit
+
+    try:
+        interrupts.stop_the_search()
+        with progress_display(quiet) as on_progress:
+            result = commit.solve(
+                loaded,
+                power_stress=power_stress,
+                gas_stress=gas_stress,
+                gap=gap,
+                time_limit=clock.left_for_search_s(time_limit),
+                method=method,
+                solver=solver,
+                bid_validity=not ignore_bid_validity,
+                heuristic=not no_heuristic,
+                extra_cuts=not no_extra_cuts,
+                normalise=not no_normalise,
+                in_out=not no_in_out,
+                dual_bound=dual_bound,
+                threads=threads,
+                start=start,
+                on_progress=on_progress,
+            )
+            interrupts.finish_first()
+    except KeyboardInterrupt:
+        note("Interrupted: nothing was written.")
+        raise typer.Exit(Exit.NO_SCHEDULE) from None
+    deliver(result, folder)
