@@ -1,0 +1,33 @@
+"""The validated, immutable case, and its files."""
+
+from ucgna.case.case import Case, Profile
+from ucgna.case.check import CaseCheck, check_case
+from ucgna.case.commitment import read_commitment
+from ucgna.case.elements import Bid, Bus, Connection, Junction, Line, Startup, Supply, Unit
+from ucgna.case.fingerprint import case_hash
+from ucgna.case.pressures import pressure_conflicts
+from ucgna.case.read import as_case, read_case
+from ucgna.case.write import write_case
+from ucgna.case.zones import Zone
+
+__all__ = [
+    "Bid",
+    "Bus",
+    "Case",
+    "CaseCheck",
+    "Connection",
+    "Junction",
+    "Line",
+    "Profile",
+    "Startup",
+    "Supply",
+    "Unit",
+    "Zone",
+    "as_case",
+    "case_hash",
+    "check_case",
+    "pressure_conflicts",
+    "read_case",
+    "read_commitment",
+    "write_case",
+]

@@ -1,0 +1,61 @@
+"""Make the case from a draft that has passed the rules."""
+
+from math import fsum, inf
+from typing import Any
+
+from ucgna.case.case import Case, Profile
+from ucgna.case.columns import TableSchema
+from ucgna.case.draft import Draft
+from ucgna.case.records import Record
+from ucgna.case.schema import BIDS, SETTINGS, STARTUPS, TABLES, UNITS
+
+
+def assemble(draft: Draft) -> Case:
+    settings = {name: draft.settings[name] for name in SETTINGS.column_names if name != "format"}
+    elements: dict[str, Any] = {
+        schema.name: tuple(_element(schema, record.values) for record in draft[schema.name])
+        for schema in TABLES
+        if schema.element and not schema.part_of_unit and schema is not UNITS
+    }
+    bids, startups = draft.grouped("bids", "unit"), draft.grouped("startups", "unit")
+    units = tuple(
+        _unit(unit, bids[unit["unit"]], startups[unit["unit"]], settings["gas_price_cap"])
+        for unit in draft["units"]
+    )
+    return Case(**settings, **elements, units=units, profiles=_profiles(draft))
+
+
+def _element(schema: TableSchema, values: dict[str, Any]) -> Any:
+    assert schema.element is not None
+    fields = {schema.field_of(column): value for column, value in values.items()}
+    if schema.part_of_unit:
+        del fields["unit"]
+    return schema.element(**fields)
+
+
+def _unit(unit: Record, bids: list[Record], startups: list[Record], gas_price_cap: float) -> Any:
+    p_max_mw = unit["p_max_mw"]
+    if p_max_mw == inf:
+        p_max_mw = fsum(bid["mw"] for bid in bids)
+    blocks: list[Any] = []
+    for bid in bids:
+        values = dict(bid.values)
+        if bid["max_gas_price"] == inf:
+            values["max_gas_price"] = gas_price_cap  # no valid price is higher
+        if bid["mw"] == inf:
+            rest_mw = p_max_mw - fsum(block.mw for block in blocks)
+            if rest_mw > 0 or not blocks:
+                blocks.append(_element(BIDS, values | {"mw": rest_mw}))
+            break
+        blocks.append(_element(BIDS, values))
+    tiers = [_element(STARTUPS, s.values) for s in sorted(startups, key=lambda s: s["off_h"])]
+    parts = {"p_max_mw": p_max_mw, "bids": tuple(blocks), "startups": tuple(tiers)}
+    return _element(UNITS, unit.values | parts)
+
+
+def _profiles(draft: Draft) -> tuple[Profile, ...]:
+    rows = sorted(draft["profiles"], key=lambda row: row["period"])[: draft.settings["periods"]]
+    return tuple(
+        Profile(name=name, multipliers=tuple(row.series[name] for row in rows))
+        for name in (rows[0].series if rows else ())
+    )

@@ -1,0 +1,68 @@
+"""Everything that can be said about a case without solving it."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ucgna.case.assemble import assemble
+from ucgna.case.case import Case
+from ucgna.case.draft import Draft
+from ucgna.case.findings import Findings, quoted
+from ucgna.case.pressures import pressure_conflicts
+from ucgna.case.read import valid_draft
+from ucgna.errors import Fault, InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseCheck:
+    """`faults` make a case unreadable, and then `case` is None and nothing is proved about it.
+
+    `infeasibilities` prove that a readable case has no schedule. `warnings` stop nothing.
+    """
+
+    faults: tuple[Fault, ...] = ()
+    warnings: tuple[Fault, ...] = ()
+    infeasibilities: tuple[Fault, ...] = ()
+    case: Case | None = None
+
+
+def check_case(source: Case | str | os.PathLike[str]) -> CaseCheck:
+    """List what is wrong with a case, or doubtful. Bad data raises nothing."""
+    findings = Findings()
+    try:
+        draft = valid_draft(source, findings)
+    except InputError as error:
+        return CaseCheck(faults=error.faults, warnings=tuple(findings.warnings))
+    case = assemble(draft)
+    return CaseCheck(
+        warnings=(*findings.warnings, *_zone_warnings(case, draft)),
+        infeasibilities=(*pressure_conflicts(case), *_angle_conflicts(case, draft)),
+        case=case,
+    )
+
+
+def _zone_warnings(case: Case, draft: Draft) -> Iterator[Fault]:
+    rows = {junction["junction"]: junction for junction in draft["junctions"]}
+    for zone in case.zones:
+        for name in zone.left_out:
+            message = (
+                f"junction {quoted(name)} has no firm demand at it or downstream, "
+                f"so it is left out of the mean price of zone {quoted(zone.name)}"
+            )
+            yield Fault(message, rows[name].file, rows[name].row, "zone")
+        if not zone.binding:
+            message = (
+                f"that leaves zone {quoted(zone.name)} with no junction, "
+                "so each of its units is judged on its own junction's price"
+            )
+            yield Fault(message, rows[name].file, rows[name].row, "zone")
+
+
+def _angle_conflicts(case: Case, draft: Draft) -> Iterator[Fault]:
+    references = set(case.reference_buses)
+    for bus in draft["buses"]:
+        if bus["bus"] in references and not bus["angle_min_deg"] <= 0 <= bus["angle_max_deg"]:
+            yield bus.at(
+                "angle_min_deg" if bus["angle_min_deg"] > 0 else "angle_max_deg",
+                f"rules out 0, the angle of bus {quoted(bus['bus'])} as the first of its island",
+            )

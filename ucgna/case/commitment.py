@@ -1,0 +1,59 @@
+"""Read which units are on in which periods."""
+
+import os
+from math import isnan
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucgna.case.case import Case
+from ucgna.case.columns import Column, TableSchema
+from ucgna.case.findings import Findings, quoted, suggestion
+from ucgna.case.records import Record, read_records
+from ucgna.case.rules.names import first_seen
+from ucgna.case.rules.whole_case import listed
+from ucgna.case.tables import read_table
+from ucgna.errors import Fault
+
+_COMMITMENT = TableSchema(
+    "commitment",
+    (Column("period", "whole", least=1), Column("unit", "text"), Column("on", "switch")),
+)
+
+
+def read_commitment(path: str | os.PathLike[str], case: Case) -> NDArray[np.int8]:
+    """On (1) or off (0), by period and unit in the case's order, from a `period,unit,on` table.
+
+    Other columns are ignored, so a result's schedule.csv will do. Raises `InputError` for rows
+    that are missing, repeated or unknown.
+    """
+    findings = Findings()
+    table = read_table(Path(path), _COMMITMENT.column_names, findings)
+    records = read_records(table, _COMMITMENT, findings) or []
+    position = {unit.name: i for i, unit in enumerate(case.units)}
+    given: dict[tuple[int, str], Record] = {}
+    all_placed = True
+    for record in records:
+        period, unit = record["period"], record["unit"]
+        if unit is None or isnan(period):
+            all_placed = False
+        elif unit not in position:
+            hint = suggestion(unit, position) if len(findings.faults) < 50 else ""
+            findings.refuse(record.at("unit", f"unknown unit {quoted(unit)}{hint}"))
+        elif period > case.periods:
+            message = f"unknown period {period}: the case has {case.periods}"
+            findings.refuse(record.at("period", message))
+        elif (first := given.setdefault((period, unit), record)) is not record:
+            message = f"duplicate row for unit {quoted(unit)} in period {period}{first_seen(first)}"
+            findings.refuse(record.at("unit", message))
+    for unit in position if all_placed else ():
+        if missing := [t for t in range(1, case.periods + 1) if (t, unit) not in given]:
+            message = f"has no row for unit {quoted(unit)} in period {listed(missing)}"
+            findings.refuse(Fault(message, table.file))
+    findings.raise_faults()
+
+    on = np.zeros((case.periods, len(position)), dtype=np.int8)
+    for (period, unit), record in given.items():
+        on[period - 1, position[unit]] = record["on"]
+    return on

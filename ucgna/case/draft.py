@@ -1,0 +1,56 @@
+"""A case on its way in: rows that know where they came from, not yet checked together."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ucgna.case.findings import Findings
+from ucgna.case.records import Record, read_records
+from ucgna.case.schema import SETTINGS, TABLES
+from ucgna.case.tables import Table
+
+
+@dataclass(frozen=True)
+class Source:
+    """What any source of a case gives: its settings, and its tables by name.
+
+    A table or the settings are None if they are there but unreadable, which was reported.
+    """
+
+    settings: Record | None
+    tables: Mapping[str, Table | None]
+
+
+@dataclass(frozen=True)
+class Draft:
+    settings: Record
+    records: dict[str, list[Record]]
+    absent: set[str]
+    unreadable: set[str]
+
+    def __getitem__(self, table: str) -> list[Record]:
+        return self.records[table]
+
+    def grouped(self, table: str, column: str) -> defaultdict[str, list[Record]]:
+        groups = defaultdict(list)
+        for record in self[table]:
+            groups[record[column]].append(record)
+        return groups
+
+    def complete(self, table: str, column: str) -> bool:
+        """Whether every name in the column was read, so that one not found is really absent."""
+        return table not in self.unreadable and all(r[column] is not None for r in self[table])
+
+
+def draft_of(source: Source, findings: Findings) -> Draft:
+    records, absent, unreadable = {}, set(), set()
+    for schema in TABLES:
+        table = source.tables.get(schema.name)
+        rows = None if table is None else read_records(table, schema, findings)
+        records[schema.name] = rows or []
+        if schema.name not in source.tables:
+            absent.add(schema.name)
+        elif rows is None:
+            unreadable.add(schema.name)
+    unknown = dict.fromkeys(SETTINGS.column_names, float("nan"))
+    return Draft(source.settings or Record("", None, unknown, {}), records, absent, unreadable)

@@ -1,0 +1,71 @@
+"""Lay a case out as its tables: to write it, or to check one that was made in Python."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ucgna.case.case import Case, Profile
+from ucgna.case.columns import TableSchema
+from ucgna.case.elements import Connection, Unit
+from ucgna.case.findings import quoted
+from ucgna.case.schema import DEFAULT_RATIOS, FORMAT, PROFILES, SETTINGS, TABLES
+from ucgna.case.tables import Table
+from ucgna.errors import InputError
+
+
+def settings_of(case: Case) -> dict[str, object]:
+    names = [name for name in SETTINGS.column_names if name != "format"]
+    return {"format": FORMAT} | {name: getattr(case, name) for name in names}
+
+
+def tables_of(case: Case) -> dict[str, Table]:
+    """Every table, with None for a value at its default."""
+    return {s.name: _profiles(case) if s is PROFILES else _elements(case, s) for s in TABLES}
+
+
+def _members(owner: object, field: str, kind: Any) -> list[Any]:
+    members = getattr(owner, field)
+    found = list(members) if isinstance(members, Iterable) else [None]
+    if not all(isinstance(member, kind) for member in found):
+        raise InputError(f"{field} must be a tuple of {kind.__name__}, not {quoted(members)}")
+    return found
+
+
+def _profiles(case: Case) -> Table:
+    profiles = _members(case, "profiles", Profile)
+    series = [_members(profile, "multipliers", object) for profile in profiles]
+    rows = [
+        (None, [t + 1, *(values[t] if t < len(values) else None for values in series)])
+        for t in range(max(map(len, series), default=0))
+    ]
+    return Table(PROFILES.file, ["period", *(profile.name for profile in profiles)], rows)
+
+
+def _elements(case: Case, schema: TableSchema) -> Table:
+    if schema.part_of_unit:
+        rows = [
+            _cells(vars(part) | {"unit": unit.name}, schema)
+            for unit in _members(case, "units", Unit)
+            for part in _members(unit, schema.name, schema.element)
+        ]
+    else:
+        rows = [_cells(_fields(e), schema) for e in _members(case, schema.name, schema.element)]
+    return Table(schema.file, schema.column_names, [(None, cells) for cells in rows])
+
+
+def _fields(element: object) -> dict[str, Any]:
+    fields = dict(vars(element))
+    if isinstance(element, Connection):
+        unused = {"resistance": 0.0}
+        if element.kind == "pipe":
+            unused = dict(zip(("ratio_min", "ratio_max"), DEFAULT_RATIOS["pipe"], strict=True))
+        fields.update({name: None for name in unused if _is(fields[name], unused[name])})
+    return fields
+
+
+def _cells(fields: dict[str, Any], schema: TableSchema) -> list[object]:
+    values = ((column, fields[schema.field_of(column.name)]) for column in schema.columns)
+    return [None if _is(value, column.default) else value for column, value in values]
+
+
+def _is(value: object, default: float | None) -> bool:
+    return isinstance(value, int | float) and value == default

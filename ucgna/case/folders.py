@@ -1,0 +1,101 @@
+"""Find a case's folder and read the files in it."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from ucgna.case.draft import Source
+from ucgna.case.findings import Findings, closest, printable, quoted, suggestion
+from ucgna.case.schema import SETTINGS_FILE, TABLES
+from ucgna.case.settings import NewerFormatError, read_settings
+from ucgna.case.tables import read_table, spelling_key
+from ucgna.errors import Fault, InputError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".gz", ".zip")
+_Read = TypeVar("_Read")
+
+
+def bundled_cases() -> dict[str, Path]:
+    """The folders of the cases that come with ucgna, by name: a wheel's, else a checkout's."""
+    for home in (_PACKAGE / "networks", _PACKAGE.parent / "networks"):
+        if found := sorted(home.glob(f"*/{SETTINGS_FILE}")):
+            return {path.parent.name: path.parent for path in found}
+    return {}
+
+
+def case_folder(source: str | os.PathLike[str]) -> Path:
+    """The folder that `source` names. One that exists wins over a bundled case."""
+    name = os.fspath(source)
+    path = Path(os.path.expanduser(name))
+    bundled = bundled_cases()
+    if name and os.path.isdir(path):
+        return path
+    if name in bundled:
+        return bundled[name]
+    if os.path.isfile(path):
+        if file_key(path.name) == file_key(SETTINGS_FILE):
+            return path.parent
+        raise InputError(f"{quoted(name)} is a file, but a case is a folder with a {SETTINGS_FILE}")
+    raise InputError(
+        f"{name!r} is neither a folder nor a bundled case ({', '.join(bundled)})"
+        + suggestion(name, bundled)
+    )
+
+
+def file_key(name: str) -> tuple[str, str]:
+    path = Path(name.strip())
+    return spelling_key(path.stem), path.suffix.casefold()
+
+
+def read_folder(folder: Path, findings: Findings) -> Source:
+    files: dict[tuple[str, str], list[Path]] = {}
+    try:
+        for path in sorted(folder.iterdir()):
+            if not path.name.startswith((".", "~")):  # lock files and resource forks
+                files.setdefault(file_key(path.name), []).append(path)
+    except OSError as error:
+        raise InputError(f"{str(folder)!r} cannot be read: {error.strerror}") from None
+
+    def read(paths: list[Path], reader: Callable[[Path], _Read]) -> _Read | None:
+        try:
+            if len(paths) > 1:
+                message = f"has the same name as {quoted(paths[1].name)}; keep only one"
+                raise InputError(Fault(message, printable(paths[0].name)))
+            return reader(paths[0])
+        except NewerFormatError:
+            raise
+        except InputError as error:
+            faults = error.faults
+        findings.refuse(*faults)
+        return None
+
+    settings = None
+    if paths := files.pop(file_key(SETTINGS_FILE), None):
+        settings = read(paths, partial(read_settings, findings=findings))
+    else:
+        findings.refuse(Fault(f"is missing from {str(folder)!r}", SETTINGS_FILE))
+    tables = {
+        schema.name: read(
+            paths, partial(read_table, columns=schema.column_names, findings=findings)
+        )
+        for schema in TABLES
+        if (paths := files.pop(file_key(schema.file), None))
+    }
+    if settings is None and not tables:
+        findings.raise_faults()
+
+    for (_, suffix), (path, *_) in files.items():
+        absent = [schema.name for schema in TABLES if schema.name not in tables]
+        meant = closest(spelling_key(path.name.partition(".")[0]), absent, 0.8)
+        if meant and suffix in _TABLE_SUFFIXES:
+            # Solving without a table that the user wrote would give a wrong answer.
+            tables[meant] = None
+            message = f"is missing; if {quoted(path.name)} is meant, save it under this name"
+            findings.refuse(Fault(message, f"{meant}.csv"))
+        elif suffix == ".csv":
+            message = "is not a table of the format, so it is ignored"
+            findings.warn(Fault(message, printable(path.name)))
+    return Source(settings, tables)

@@ -1,0 +1,14 @@
+"""The largest input that is read. docs/case-format.md states the same figures."""
+
+MAX_TABLE_BYTES = 50_000_000
+MAX_SETTINGS_BYTES = 100_000
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 20_000
+MAX_ELEMENTS = 100_000  # of one kind
+MAX_PERIODS = 8_784  # a leap year of hours
+MAX_ELEMENT_PERIODS = 20_000_000
+MAX_NAME_LENGTH = 200
+MAX_NUMBER = 1e15
+MAX_FAULTS = 1_000
+
+NO_LIMIT_FROM = 999_999_999.0  # a limit this large stands for none

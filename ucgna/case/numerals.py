@@ -1,0 +1,61 @@
+"""Read numbers with a decimal point or a decimal comma, and never guess between them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ucgna.case.findings import quoted
+
+_PLAIN = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.234: one, or a thousand?
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_TYPESET = str.maketrans(
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u221e": "inf"}
+)
+_OTHER = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The marks that a table is seen to use before decimals and between thousands."""
+
+    decimal: frozenset[str] = frozenset(".")
+    thousands: frozenset[str] = frozenset()
+
+    def read(self, cell: str) -> float:
+        """Raises `ValueError`, with the reason, for anything but one clear number."""
+        text = cell.translate(_TYPESET)
+        if doubtful := _EITHER_WAY.fullmatch(text):
+            mark = doubtful[1]
+            whole, fraction = text.replace(mark, ""), text.replace(mark, ".")
+            if self.decimal == {mark} and mark not in self.thousands:
+                return float(fraction)
+            if mark in self.thousands and mark not in self.decimal:
+                return float(whole)
+            raise ValueError(
+                f"{quoted(cell)} is ambiguous: write {whole} if {quoted(mark)} separates "
+                f"thousands, or {text}0 if it is the decimal mark"
+            )
+        if grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped[1], "")
+        text = text.replace(",", ".")
+        if not _PLAIN.fullmatch(text):
+            raise ValueError(f"{quoted(cell)} is not a number")
+        return float(text)
+
+
+def notation_of(cells: Iterable[str], separator: str) -> Notation:
+    """Judge by the numbers that can be read in one way only, else by the separator."""
+    decimal, thousands = set(), set()
+    for cell in set(cells):
+        text = cell.translate(_TYPESET)
+        if _EITHER_WAY.fullmatch(text):
+            continue
+        if grouped := _GROUPED.fullmatch(text):
+            thousands.add(grouped[1])
+            text = text.replace(grouped[1], "")
+            decimal.update(_OTHER.get(grouped[1], ""))
+        if _PLAIN.fullmatch(text.replace(",", ".")):
+            decimal.update(mark for mark in ".," if mark in text)
+    usual = "," if separator == ";" else "."
+    return Notation(frozenset(decimal or usual), frozenset(thousands))

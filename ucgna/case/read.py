@@ -1,0 +1,41 @@
+"""Get a valid case from a folder, from a bundled name or from Python."""
+
+import os
+
+from ucgna.case.assemble import assemble
+from ucgna.case.case import Case
+from ucgna.case.draft import Draft, Source, draft_of
+from ucgna.case.findings import Findings, quoted
+from ucgna.case.flatten import settings_of, tables_of
+from ucgna.case.folders import case_folder, read_folder
+from ucgna.case.rules import apply_rules
+from ucgna.case.schema import SETTINGS_FILE
+from ucgna.case.settings import settings_record
+from ucgna.errors import InputError
+
+
+def read_case(source: str | os.PathLike[str]) -> Case:
+    """Read a case from its folder, or a bundled case by name.
+
+    Raises `InputError` with every fault at once. `check_case` also gives the warnings.
+    """
+    return as_case(source)
+
+
+def as_case(source: Case | str | os.PathLike[str]) -> Case:
+    """Read a case, or hold one that was made in Python to the same rules and defaults."""
+    return assemble(valid_draft(source, Findings()))
+
+
+def valid_draft(source: Case | str | os.PathLike[str], findings: Findings) -> Draft:
+    if isinstance(source, Case):
+        settings = settings_record(settings_of(source), SETTINGS_FILE, findings, lines={})
+        content = Source(settings, tables_of(source))
+    elif isinstance(source, str | os.PathLike):
+        content = read_folder(case_folder(source), findings)
+    else:
+        raise InputError(f"{quoted(source)} is not a case, a folder or a bundled case's name")
+    draft = draft_of(content, findings)
+    apply_rules(draft, findings)
+    findings.raise_faults()
+    return draft

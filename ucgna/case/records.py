@@ -1,0 +1,130 @@
+"""Read a table's cells as the values that its schema declares."""
+
+from dataclasses import dataclass
+from math import nan
+from typing import Any
+
+from ucgna.case.columns import Column, TableSchema
+from ucgna.case.findings import Findings, closest, printable, quoted
+from ucgna.case.limits import MAX_ELEMENTS
+from ucgna.case.numerals import Notation, notation_of
+from ucgna.case.tables import Table, spelling_key
+from ucgna.errors import Fault
+
+_SERIES_NAME = Column("series", "text")
+_SURELY_A_SLIP = 0.85
+
+
+@dataclass
+class Record:
+    """One row. A number at fault is NaN and a text at fault is None, so that rules pass it by."""
+
+    file: str
+    row: int | None
+    values: dict[str, Any]
+    series: dict[str, Any]
+    label: str = ""  # names the element where there is no row to point at
+
+    def __getitem__(self, column: str) -> Any:
+        return self.values[column]
+
+    def at(self, column: str | None, message: str) -> Fault:
+        return Fault(self.label + message, self.file, self.row, column and printable(column))
+
+
+def read_records(table: Table, schema: TableSchema, findings: Findings) -> list[Record] | None:
+    """The table's rows, or None if it is too long to read."""
+    if schema.key and len(table.rows) > MAX_ELEMENTS:
+        findings.refuse(Fault(f"has more than the limit of {MAX_ELEMENTS:,} rows", table.file))
+        return None
+    places, series = _locate(table, schema, findings)
+    numeric = [places[c.name] for c in schema.columns if c.kind != "text" and c.name in places]
+    numeric += series.values()
+    written = (_cell(cells, i) for _, cells in table.rows for i in numeric)
+    notation = notation_of((cell for cell in written if isinstance(cell, str)), table.separator)
+    series_columns = [(Column(name), place) for name, place in series.items()]
+
+    records = []
+    for row, cells in table.rows:
+        record = Record(table.file, row, {}, {})
+        if row is None and (schema.element or schema.open_ended):
+            first = schema.columns[0].name
+            record.label = f"{first} {quoted(_cell(cells, places.get(first, 0)))}: "
+        for column in schema.columns:
+            if column.name in places:
+                cell = _cell(cells, places[column.name])
+                record.values[column.name] = _value(column, cell, notation, record, findings)
+            else:
+                record.values[column.name] = column.default if column.optional else _faulty(column)
+        for column, place in series_columns:
+            cell = _cell(cells, place)
+            record.series[column.name] = _value(column, cell, notation, record, findings)
+        records.append(record)
+    return records
+
+
+def _cell(cells: Any, place: int) -> object:
+    return cells[place] if place < len(cells) else None
+
+
+def _faulty(column: Column) -> float | None:
+    return None if column.kind == "text" else nan
+
+
+def _value(
+    column: Column, cell: object, notation: Notation, record: Record, findings: Findings
+) -> object:
+    try:
+        return column.read(cell, notation)
+    except ValueError as error:
+        reason = str(error)
+    findings.refuse(record.at(column.name, reason))
+    return _faulty(column)
+
+
+def _locate(
+    table: Table, schema: TableSchema, findings: Findings
+) -> tuple[dict[str, int], dict[str, int]]:
+    """Where each declared column is, and each series of an open-ended table."""
+
+    def at(column: str, message: str) -> Fault:
+        return Fault(message, table.file, table.header_row, printable(column))
+
+    declared = {spelling_key(name): name for name in schema.column_names}
+    places: dict[str, int] = {}
+    others: dict[str, int] = {}
+    for i, title in enumerate(table.header):
+        name = declared.get(spelling_key(str(title)))
+        if title == "":
+            if any(_cell(cells, i) for _, cells in table.rows):
+                findings.warn(at(str(i + 1), "has no heading, so it is ignored"))
+        elif name and name not in places:
+            places[name] = i
+        elif schema.open_ended:
+            try:
+                series = str(_SERIES_NAME.read(title, Notation()))
+            except ValueError as error:
+                findings.refuse(at(str(i + 1), f"the heading {error}"))
+                continue
+            if others.setdefault(series, i) != i:
+                findings.refuse(at(series, "appears twice"))
+        elif name:
+            findings.refuse(at(name, "appears twice"))
+        else:
+            others[title] = i
+
+    for column in schema.columns:
+        if column.name in places:
+            continue
+        slip = closest(column.name, others, _SURELY_A_SLIP if column.optional else 0.7)
+        # Ignoring a misspelt optional column would drop a limit, and change the answer.
+        if slip and (not column.optional or column.name not in ("lat", "lon")):
+            del others[slip]
+            findings.refuse(at(column.name, f"is missing; is {quoted(slip)} a misspelling of it?"))
+        elif not column.optional:
+            findings.refuse(at(column.name, "is missing"))
+    if schema.open_ended:
+        return places, others
+    for title in others:
+        findings.warn(at(title, "is not part of the format, so it is ignored"))
+    return places, {}

@@ -1,0 +1,28 @@
+"""The rules that span cells, rows or tables. They also fill in the blanks that depend on others."""
+
+from ucgna.case.draft import Draft
+from ucgna.case.findings import Findings
+from ucgna.case.rules.gas import check_connections, check_junctions
+from ucgna.case.rules.names import check_files, check_names, check_references
+from ucgna.case.rules.power import check_buses, check_lines, check_startups, check_units
+from ucgna.case.rules.whole_case import check_profiles, check_settings, check_size
+
+_RULES = (
+    check_files,
+    check_size,
+    check_settings,
+    check_names,
+    check_references,
+    check_profiles,
+    check_buses,
+    check_lines,
+    check_units,
+    check_startups,
+    check_junctions,
+    check_connections,
+)
+
+
+def apply_rules(draft: Draft, findings: Findings) -> None:
+    for rule in _RULES:
+        rule(draft, findings)

@@ -1,0 +1,83 @@
+"""Read case.toml."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from math import nan
+from pathlib import Path
+
+from ucgna.case.findings import Findings, printable, suggestion
+from ucgna.case.limits import MAX_SETTINGS_BYTES
+from ucgna.case.numerals import Notation
+from ucgna.case.records import Record
+from ucgna.case.schema import FORMAT, SETTINGS
+from ucgna.case.tables import spelling_key
+from ucgna.case.text_files import read_text
+from ucgna.errors import Fault, InputError
+
+
+class NewerFormatError(InputError):
+    """The rest of such a case may mean something else, so no other fault is reported."""
+
+
+class _Settings(Record):
+    """Unlike a table's row, each value has a line of its own."""
+
+    lines: Mapping[str, int]
+
+    def at(self, column: str | None, message: str) -> Fault:
+        row = self.lines.get(spelling_key(column or ""))
+        return Fault(message, self.file, row, column and printable(column))
+
+
+def read_settings(path: Path, findings: Findings) -> Record:
+    text = read_text(path, MAX_SETTINGS_BYTES, findings)
+    try:
+        given = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"at line (\d+)", str(error))
+        message = (
+            f"is not valid TOML ({error}); write each setting as key = value, "
+            "with straight quotes around text and a point before decimals"
+        )
+        raise InputError(Fault(message, path.name, int(line[1]) if line else None)) from None
+    numbered = reversed(list(enumerate(text.split("\n"), start=1)))
+    lines = {spelling_key(line.partition("=")[0]): row for row, line in numbered if "=" in line}
+    if not any(spelling_key(key) == "name" for key in given):
+        given["name"] = path.resolve().parent.name.strip() or "case"
+    return settings_record(given, path.name, findings, lines)
+
+
+def settings_record(
+    given: Mapping[str, object], file: str, findings: Findings, lines: Mapping[str, int]
+) -> Record:
+    record = _Settings(file, None, {}, {})
+    record.lines = lines
+    declared = {spelling_key(name): name for name in SETTINGS.column_names}
+    values: dict[str, object] = {}
+    for key, value in given.items():
+        name = declared.get(spelling_key(key))
+        if name is None:
+            message = f"is not a setting, so it is ignored{suggestion(key, SETTINGS.column_names)}"
+            findings.warn(record.at(key, message))
+        elif name in values:
+            findings.refuse(record.at(name, "appears twice"))
+        elif name == "name" and isinstance(value, str | int):
+            values[name] = str(value).strip()
+        else:
+            values[name] = value
+
+    for column in SETTINGS.columns:
+        try:
+            record.values[column.name] = column.read(values.get(column.name), Notation())
+        except ValueError as error:
+            record.values[column.name] = nan
+            reason = str(error) if column.name in values else "is missing"
+            findings.refuse(record.at(column.name, reason))
+    if record["format"] > FORMAT:
+        message = (
+            f"format {record['format']} is newer than this release reads (format {FORMAT}); "
+            "upgrade ucgna"
+        )
+        raise NewerFormatError(record.at("format", message))
+    return record

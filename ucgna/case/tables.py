@@ -1,0 +1,144 @@
+"""The one reader of delimited text. It finds the header and the cells; it knows no meanings."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from ucgna.case.findings import Findings, printable, quoted
+from ucgna.case.limits import MAX_COLUMNS, MAX_ROWS, MAX_TABLE_BYTES
+from ucgna.case.spreadsheet_text import unprotect
+from ucgna.case.text_files import read_text
+from ucgna.errors import Fault, InputError
+
+_SEPARATORS = ",;\t|"
+_HEADER_WITHIN = 50  # lines that are not blank
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells under a header, from any source. A cell is text, a number, or None if blank.
+
+    Each row has its line in the file, or None if the table was made in memory.
+    """
+
+    file: str
+    header: Sequence[str]
+    rows: Sequence[tuple[int | None, Sequence[object]]]
+    header_row: int | None = None
+    separator: str = ","
+
+
+def spelling_key(word: str) -> str:
+    """What is left of a header or file name without letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", word).casefold())
+
+
+def read_table(path: Path, columns: Collection[str], findings: Findings) -> Table:
+    """Read a table whose header has some of `columns`. Raises `InputError` if there is none."""
+    file = printable(path.name)
+    text = read_text(path, MAX_TABLE_BYTES, findings)
+    if text.count("\n") > MAX_ROWS + _HEADER_WITHIN:
+        raise InputError(Fault(f"has more than the limit of {MAX_ROWS:,} rows", file))
+    lines = io.StringIO(text).readlines()
+    filled = ((i, line) for i, line in enumerate(lines) if line.strip().strip(_SEPARATORS + '" '))
+    top = list(islice(filled, _HEADER_WITHIN))
+    if not top:
+        return Table(file, tuple(columns), ())
+
+    separators = _SEPARATORS
+    declared = _SEPARATOR_LINE.fullmatch(top[0][1])
+    if declared and declared[1] != '"':
+        separators, top = declared[1] + separators, top[1:]
+    start, separator = _find_header(top, separators, columns, file)
+    rows = _split(lines, start, separator, file)
+    _, header = next(rows)
+    while not header[-1]:
+        header.pop()
+    if len(header) > MAX_COLUMNS:
+        raise InputError(Fault(f"has more than the limit of {MAX_COLUMNS:,} columns", file))
+    for i, line in top:
+        if i < start:
+            _judge_title(_cells(line, separator), len(header), file, i + 1, findings)
+    body = list(_body(rows, header, file, findings))
+    return Table(file, header, body, start + 1, separator)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _find_header(
+    top: list[tuple[int, str]], separators: str, columns: Collection[str], file: str
+) -> tuple[int, str]:
+    """The first line, and the separator, that give the most known columns."""
+    known = {spelling_key(column) for column in columns}
+    best, found = (0, False), None
+    for i, line in top:
+        for separator in separators:
+            cells = _cells(line, separator)[: MAX_COLUMNS + 1]
+            score = (len(known.intersection(map(spelling_key, cells))), any(cells[1:]))
+            if score[0] and score > best:
+                best, found = score, (i, separator)
+        if best == (len(known), True):
+            break
+    if found is None:
+        message = (
+            f"has no header: expected a row with {', '.join(columns)}, "
+            "separated by commas, semicolons or tabs"
+        )
+        raise InputError(Fault(message, file, top[0][0] + 1 if top else None))
+    return found
+
+
+def _judge_title(cells: list[str], width: int, file: str, row: int, findings: Findings) -> None:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    has_number = any(re.fullmatch(r"[-+]?[0-9][0-9.,]*", cell) for cell in filled)
+    if has_number and len(filled) >= max(2, width / 2):
+        message = "looks like data but is above the header; move it below, or delete it"
+        findings.refuse(Fault(message, file, row))
+    else:
+        findings.warn(Fault("is above the header, so it was taken for a title", file, row))
+
+
+def _split(
+    lines: list[str], start: int, separator: str, file: str
+) -> Iterator[tuple[int, list[str]]]:
+    # Strict, or an unclosed quote would swallow the rows after it in silence.
+    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True, strict=True)
+    row = start + 1
+    try:
+        for cells in reader:
+            yield row, [unprotect(cell.strip()) for cell in cells]
+            row = start + reader.line_num + 1
+    except csv.Error as error:
+        message = f"has a quote that does not close at the end of its cell ({error})"
+        if "field limit" in str(error):
+            message = "has a cell that is too long, or a quote that is never closed"
+        raise InputError(Fault(message, file, row)) from None
+
+
+def _body(
+    rows: Iterator[tuple[int, list[str]]], header: list[str], file: str, findings: Findings
+) -> Iterator[tuple[int, list[str]]]:
+    width = len(header)
+    for row, cells in rows:
+        if not any(cells) or cells[:width] == header:
+            continue
+        if cells[0].startswith("#") and not any(cells[1:]):
+            continue
+        if surplus := next((cell for cell in cells[width:] if cell), None):
+            message = (
+                f"has {quoted(surplus)} beyond the header's {width} columns; "
+                "a name or number that holds the separator needs quotes"
+            )
+            findings.refuse(Fault(message, file, row))
+        yield row, cells[:width]
