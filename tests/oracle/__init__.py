@@ -1,0 +1,7 @@
+"""The right answer for tiny cases, by enumeration. It shares no code with the product's model."""
+
+from tests.oracle.enumeration import Optimum, commitments, enumerate_optimum
+from tests.oracle.follower import Cleared, clear
+from tests.oracle.random_cases import random_case
+
+__all__ = ["Cleared", "Optimum", "clear", "commitments", "enumerate_optimum", "random_case"]

@@ -1,0 +1,61 @@
+"""The cheapest commitment, by trying all that could be it."""
+
+from itertools import product
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.oracle import rules
+from tests.oracle.follower import clear
+from ucgna.results.operation import Operation
+
+
+class Optimum(NamedTuple):
+    operation: Operation | None
+    objective: float
+
+
+def commitments(case):
+    """Every commitment (period by unit) that obeys the minimum up and down times."""
+    days = list(product((0, 1), repeat=case.periods))
+    allowed = [[on for on in days if rules.obeys_minimum_times(unit, on)] for unit in case.units]
+    for choice in product(*allowed):
+        yield np.array(choice, dtype=np.int8).reshape(len(case.units), case.periods).T
+
+
+def enumerate_optimum(case, bid_validity=True, power_stress=1.0, gas_stress=1.0):
+    """The best operation and its objective; (None, inf) if there is none."""
+    bounded = [(floor(case, on, power_stress, gas_stress), on) for on in commitments(case)]
+    best = Optimum(None, inf)
+    for bound, on in sorted(bounded, key=lambda pair: pair[0]):
+        if bound >= best.objective:
+            break
+        operation, objective, valid = clear(case, on, power_stress, gas_stress)
+        if objective < best.objective and (valid or not bid_validity):
+            best = Optimum(operation, objective)
+    return best
+
+
+def floor(case, on, power_stress=1.0, gas_stress=1.0):
+    """A lower bound on a commitment's cost: merit order, with no networks and no ramps."""
+    power = sum(rules.fixed_cost(unit, on[:, i]) for i, unit in enumerate(case.units))
+    gas = 0.0
+    loads, demands = case.load_mw(power_stress), case.gas_demand_mmbtu_h(gas_stress)
+    for running, load, demand in zip(on, loads, demands, strict=True):
+        units = [unit for unit, is_on in zip(case.units, running, strict=True) if is_on]
+        bids = [(bid.price, bid.mw) for unit in units for bid in unit.bids]
+        power += _merit_order([*bids, (case.value_of_lost_load, inf)], load.sum())
+        offers = [(tier.price, tier.mmbtu_h) for tier in case.supplies]
+        offers += [(j.shed_cost, max(d, 0)) for j, d in zip(case.junctions, demand, strict=True)]
+        gas += _merit_order(offers, demand.sum())
+    return case.beta * power + (1 - case.beta) * gas
+
+
+def _merit_order(offers, needed):
+    """The least cost of at least `needed`: an offer at a negative price is taken whole."""
+    cost = 0.0
+    for price, size in sorted(offers):
+        taken = size if price < 0 else min(size, max(needed, 0))
+        cost, needed = cost + price * taken, needed - taken
+    return cost

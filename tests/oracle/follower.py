@@ -1,0 +1,178 @@
+"""The whole follower as one cone program, in GW, 1e4 MMBtu/h, (100 bar)^2 and k$."""
+
+from collections import defaultdict
+from math import inf, radians
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.oracle import rules
+from tests.oracle.conic import Program
+from ucgna.results.operation import Operation
+
+GW, GAS, BAR, DOLLARS = 1e3, 1e4, 100.0, 1e3
+PRICE_TOLERANCE = 0.001
+
+
+class Cleared(NamedTuple):
+    operation: Operation | None
+    objective: float
+    valid: bool
+
+
+def clear(case, on, power_stress=1.0, gas_stress=1.0):
+    """Dispatch and price a commitment (period by unit); (None, inf, False) if nothing fits it.
+
+    Validity is the optimistic test on prices. The dispatch is taken to be unique.
+    """
+    on = np.asarray(on, dtype=np.int8).reshape(case.periods, len(case.units))
+    plain = Follower(case, on, power_stress, gas_stress)
+    if not plain.solve():
+        return Cleared(None, inf, False)
+    fixed = sum(rules.fixed_cost(unit, on[:, i]) for i, unit in enumerate(case.units))
+    objective = plain.cost() + case.beta * fixed
+    operation = plain.operation(plain)
+    limits = {}
+    for basket, judged in rules.baskets(case).items():
+        for t in range(case.periods):
+            bids = [rules.bearable(case.units[i], operation.mw[t, i]) for i in judged if on[t, i]]
+            limits[t, basket] = min([case.gas_price_cap, *bids]) + PRICE_TOLERANCE
+    if all(plain.basket_price(*key) <= limit for key, limit in limits.items()):
+        return Cleared(operation, objective, True)
+    # Other optimal duals respect the limits exactly when a seller at those prices sells nothing.
+    offers = {key: limit - 1e-5 for key, limit in limits.items()}
+    offered = Follower(case, on, power_stress, gas_stress, offers)
+    if offered.solve() and offered.x[offered.sold].max() * GAS < 0.02:
+        return Cleared(plain.operation(offered), objective, True)
+    return Cleared(operation, objective, False)
+
+
+class Follower:
+    def __init__(self, case, on, power_stress, gas_stress, offers=None):
+        self.case, self.on, self.program = case, on, Program()
+        self.columns = defaultdict(lambda: [[] for _ in range(case.periods)])
+        self.into_bus, self.into_junction = defaultdict(list), defaultdict(list)
+        self.per_gw, self.per_gas = case.beta * GW / DOLLARS, (1 - case.beta) * GAS / DOLLARS
+        self.sold = []
+        for (t, basket), price in (offers or {}).items():
+            self.sold.append(self.program.variable(0, inf, self.per_gas * price))
+            for junction in basket:
+                self.into_junction[t, junction].append((self.sold[-1], 1 / len(basket)))
+        for i, unit in enumerate(case.units):
+            self._unit(unit, on[:, i].tolist())
+        load, demand = case.load_mw(power_stress) / GW, case.gas_demand_mmbtu_h(gas_stress) / GAS
+        for t in range(case.periods):
+            self._power(t, load[t])
+            self._gas(t, demand[t])
+
+    def _new(self, name, t, low=-inf, high=inf, cost=0.0):
+        self.columns[name][t].append(self.program.variable(low, high, cost))
+        return self.columns[name][t][-1]
+
+    def _unit(self, unit, on):
+        program = self.program
+        was_on = int(unit.initial_h > 0)
+        before = program.variable(unit.initial_mw / GW, unit.initial_mw / GW)
+        for t, is_on in enumerate(on):
+            low, high = (unit.p_min_mw / GW, unit.p_max_mw / GW) if is_on else (0, 0)
+            p = self._new("mw", t, low, high)
+            if is_on:
+                bids = [program.variable(0, b.mw / GW, self.per_gw * b.price) for b in unit.bids]
+                program.equal([(p, -1), *((block, 1) for block in bids)], 0)
+            if is_on or was_on:
+                up = unit.ramp_up_mw if was_on else unit.p_max_mw
+                down = (unit.ramp_down_mw if was_on else 0) + (0 if is_on else unit.p_min_mw)
+                program.between(-down / GW, [(p, 1), (before, -1)], up / GW)
+            self.into_bus[t, unit.bus].append((p, 1))
+            burn = self._new("gas_mmbtu_h", t, 0, 0 if unit.junction is None else inf)
+            if unit.junction is not None:
+                self.into_junction[t, unit.junction].append((burn, -1))
+                left = [(burn, 1), (p, -unit.heat_linear * GW / GAS)]
+                weight = unit.heat_quadratic * GW**2 / GAS
+                if is_on and weight:
+                    size = max(weight * high**2, 1e-3)
+                    program.square_under(p, weight, -unit.heat_no_load / GAS, left, size)
+                elif is_on:
+                    program.between(unit.heat_no_load / GAS, left, inf)
+            before, was_on = p, is_on
+
+    def _power(self, t, load):
+        case, program, angle = self.case, self.program, {}
+        for bus in case.buses:
+            limits = radians(bus.angle_min_deg), radians(bus.angle_max_deg)
+            angle[bus.name] = self._new("angle_deg", t, *limits)
+            if bus.name in case.reference_buses:
+                program.equal([(angle[bus.name], 1)], 0)
+        for line in case.lines:
+            flow = self._new("flow_mw", t, -line.limit_mw / GW, line.limit_mw / GW)
+            across = [(angle[line.from_bus], 1), (angle[line.to_bus], -1)]
+            b = line.susceptance_mw_rad / GW
+            program.equal(
+                [(flow, -1), *((c, a * b) for c, a in across)], b * radians(line.shift_deg)
+            )
+            program.between(-radians(line.max_angle_deg), across, radians(line.max_angle_deg))
+            self.into_bus[t, line.from_bus].append((flow, -1))
+            self.into_bus[t, line.to_bus].append((flow, 1))
+        penalty = self.per_gw * case.value_of_lost_load
+        for bus, gw in zip(case.buses, load, strict=True):
+            shed = self._new("shed_mw", t, 0, max(gw, 0), penalty)
+            spill = self._new("spill_mw", t, 0, inf, penalty)
+            terms = [*self.into_bus[t, bus.name], (shed, 1), (spill, -1)]
+            self.columns["power_price"][t].append(program.equal(terms, gw))
+
+    def _gas(self, t, demand):
+        case, program, squared, tiers = self.case, self.program, {}, defaultdict(list)
+        for j in case.junctions:
+            limits = (j.pressure_min_bar / BAR) ** 2, (j.pressure_max_bar / BAR) ** 2
+            squared[j.name] = self._new("pressure_bar", t, *limits)
+        for link in case.connections:
+            flow = self._new("gas_flow_mmbtu_h", t, 0)
+            inlet, outlet = squared[link.from_junction], squared[link.to_junction]
+            if link.kind == "pipe":
+                weight = link.resistance * (GAS / BAR) ** 2
+                program.square_under(flow, weight, 0, [(inlet, 1), (outlet, -1)], 0.1)
+            else:
+                program.between(0, [(outlet, 1), (inlet, -(link.ratio_min**2))], inf)
+                if link.ratio_max < inf:
+                    program.between(0, [(outlet, -1), (inlet, link.ratio_max**2)], inf)
+            self.into_junction[t, link.from_junction].append((flow, -1))
+            self.into_junction[t, link.to_junction].append((flow, 1))
+        for tier in case.supplies:
+            taken = self._new("supply_mmbtu_h", t, 0, tier.mmbtu_h / GAS, self.per_gas * tier.price)
+            tiers[tier.junction].append((taken, 1))
+        for j, firm in zip(case.junctions, demand, strict=True):
+            if j.supply_min_mmbtu_h:
+                program.between(j.supply_min_mmbtu_h / GAS, tiers[j.name], inf)
+            shed = self._new("gas_shed_mmbtu_h", t, 0, max(firm, 0), self.per_gas * j.shed_cost)
+            terms = [*self.into_junction[t, j.name], *tiers[j.name], (shed, 1)]
+            self.columns["junction_price"][t].append(program.equal(terms, firm))
+
+    def solve(self):
+        solution = self.program.solve()
+        if solution is not None:
+            self.x, self.duals = solution
+        return solution is not None
+
+    def cost(self):
+        return float(np.dot(self.program.cost, self.x) * DOLLARS)
+
+    def _table(self, name, values):
+        return values[np.array(self.columns[name], dtype=int)]
+
+    def junction_prices(self):
+        return self._table("junction_price", self.duals) / (self.per_gas or 1)
+
+    def basket_price(self, t, basket):
+        return self.junction_prices()[t, [j.name in basket for j in self.case.junctions]].mean()
+
+    def operation(self, priced_by):
+        scales = dict.fromkeys(["mw", "shed_mw", "spill_mw", "flow_mw"], GW)
+        scales |= {name: GAS for name in Operation.__annotations__ if name.endswith("mmbtu_h")}
+        return Operation(
+            on=self.on,
+            angle_deg=np.degrees(self._table("angle_deg", self.x)),
+            pressure_bar=BAR * np.sqrt(self._table("pressure_bar", self.x).clip(0)),
+            power_price=priced_by._table("power_price", priced_by.duals) / (self.per_gw or 1),
+            junction_price=priced_by.junction_prices(),
+            **{name: scale * self._table(name, self.x) for name, scale in scales.items()},
+        )

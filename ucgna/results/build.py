@@ -1,0 +1,110 @@
+"""From a solver's operation to the result that users get."""
+
+import json
+from dataclasses import replace
+from math import inf, isfinite, nan
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ucgna.case import case_hash
+from ucgna.case.bids import PRICE_TOLERANCE, bearable_gas_price
+from ucgna.case.case import Case
+from ucgna.results.costs import costs_by_kind, weighted_total
+from ucgna.results.labels import Labelled, coordinates
+from ucgna.results.operation import Operation, Run
+from ucgna.results.strict_json import plain
+from ucgna.results.variables import BY_PERIOD, FORMAT, JSON_ATTRIBUTES, OPERATION
+
+
+def build_result(case: Case, operation: Operation | None, run: Run) -> xr.Dataset:
+    """Label an operation, and work out its costs, zone prices and validity.
+
+    With no operation, the result holds the demands, the progress and the reason.
+    """
+    if (operation is not None) != (run.status in ("optimal", "feasible")):
+        raise ValueError(f"status {run.status} contradicts whether there is an operation")
+    tables: dict[str, Any] = {
+        "load_mw": case.load_mw(run.power_stress),
+        "gas_demand_mmbtu_h": case.gas_demand_mmbtu_h(run.gas_stress),
+    }
+    objective, valid = nan, False
+    if operation is not None:
+        operation = replace(operation, on=np.rint(operation.on).astype(np.int8))
+        costs, validity = costs_by_kind(case, operation), _validity(case, operation)
+        tables |= {name: np.array(getattr(operation, name)) for name in OPERATION}
+        tables |= validity | costs
+        objective = weighted_total(case.beta, costs)
+        capped = validity["gas_price"][:, [zone.binding for zone in case.zones]]
+        valid = (
+            validity["bid_valid"].all() and (capped <= case.gas_price_cap + PRICE_TOLERANCE).all()
+        )
+    if run.on_without_validity is not None:
+        tables["on_without_validity"] = np.rint(run.on_without_validity).astype(np.int8)
+    variables: dict[str, Labelled] = {
+        name: (("period", BY_PERIOD[name][0]), values, {"units": BY_PERIOD[name][1]})
+        for name, values in tables.items()
+    }
+    for field, units in (("seconds", "s"), ("objective", "$"), ("lower_bound", "$")):
+        steps = np.array([getattr(step, field) for step in run.progress], dtype=float)
+        variables[f"progress_{field}"] = ("step", steps, {"units": units})
+    return xr.Dataset(variables, coordinates(case), _attributes(case, run, objective, bool(valid)))
+
+
+def _validity(case: Case, operation: Operation) -> dict[str, Any]:
+    column = {junction.name: i for i, junction in enumerate(case.junctions)}
+    zone_price = np.zeros((case.periods, len(case.zones)))
+    judged_on = {}
+    for z, zone in enumerate(case.zones):
+        zone_price[:, z] = operation.junction_price[:, [column[j] for j in zone.junctions]].mean(1)
+        judged_on |= dict.fromkeys(zone.units, z)
+    paid, bearable = np.full((2, case.periods, len(case.units)), nan)
+    for i, unit in enumerate(case.units):
+        if unit.gas_fired:
+            paid[:, i] = zone_price[:, judged_on[unit.name]]
+            for period in np.flatnonzero(operation.on[:, i]):
+                bearable[period, i] = bearable_gas_price(unit, operation.mw[period, i])
+    valid = np.isnan(bearable) | (paid <= bearable + PRICE_TOLERANCE)
+    return {
+        "gas_price": zone_price,
+        "unit_gas_price": paid,
+        "bearable_gas_price": bearable,
+        "bid_valid": valid.astype(np.int8),
+    }
+
+
+def _attributes(case: Case, run: Run, objective: float, valid: bool) -> dict[str, Any]:
+    """Only what netCDF can hold: NaN or empty text for an absent value, and 0 or 1 for a flag."""
+    bound = _number(run.lower_bound)
+    if bound > objective:  # solver noise: the objective is worked out afresh here
+        bound = objective
+    distance = objective - bound
+    return {
+        "format": FORMAT,
+        "status": run.status,
+        "objective": objective,
+        "lower_bound": bound,
+        "gap": distance / abs(objective) if objective else distance and distance * inf,
+        "seconds": float(run.seconds),
+        "command": run.command,
+        "method": run.method,
+        "solver": run.solver,
+        "power_stress": float(run.power_stress),
+        "gas_stress": float(run.gas_stress),
+        "bids_valid": int(valid),
+        "bid_validity": int(run.bid_validity),
+        "objective_without_validity": _number(run.objective_without_validity),
+        "stopped_by": run.stopped_by or "",
+        "reason": run.reason or "",
+        "iterations": int(run.iterations),
+        "case_name": case.name,
+        "case_hash": case_hash(case),
+        "beta": float(case.beta),
+        "value_of_lost_load": float(case.value_of_lost_load),
+        "gas_price_cap": float(case.gas_price_cap),
+    } | {name: json.dumps(plain(getattr(run, name))) for name in JSON_ATTRIBUTES}
+
+
+def _number(value: float | None) -> float:
+    return float(value) if value is not None and isfinite(value) else nan

@@ -1,0 +1,136 @@
+"""A result in words, for the terminal."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import xarray as xr
+
+from ucgna.results.summarise import summary
+
+_MOST_LISTED = 6
+_STATUS = {
+    "optimal": "optimal",
+    "feasible": "feasible, not proved optimal",
+    "infeasible": "infeasible: no schedule exists",
+    "no_solution": "no schedule found",
+}
+_STOPPED = {"time_limit": ", stopped at the time limit", "interrupt": ", interrupted"}
+_POWER_COSTS = {
+    "no_load": "no-load",
+    "start_up": "start-up",
+    "bid": "bids",
+    "lost_load": "lost load",
+}
+_GAS_COSTS = {"gas_supply": "gas supply", "gas_shed": "gas shed"}
+
+Rows = Iterator[tuple[str, list[str]]]
+
+
+def describe(result: xr.Dataset) -> str:
+    """Plain aligned text of at most a screen or so; long lists are cut, and say so."""
+    facts = summary(result)
+    power, gas = result.sizes["bus"] > 0, result.sizes["junction"] > 0
+    rows = list(_outcome(facts))
+    if facts["costs"] is not None:
+        rows += [*_money(facts, power, gas), *_energy(facts, power, gas)]
+        rows += _validity(facts) if gas else []
+    rows += _search(facts)
+    width = max(len(label) for label, lines in rows if lines)
+    return "\n".join(
+        f"{'' if i else label:<{width}}  {printable(line)}"
+        for label, lines in rows
+        for i, line in enumerate(lines)
+    )
+
+
+def printable(text: str) -> str:
+    """Show control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _outcome(facts: dict[str, Any]) -> Rows:
+    stress = f"power stress {facts['power_stress']:g}, gas stress {facts['gas_stress']:g}"
+    yield "Case", [f"{facts['case_name']}, {_count(facts['periods'], 'period')}, {stress}"]
+    status = _STATUS[facts["status"]] + _STOPPED.get(facts["stopped_by"], "")
+    if facts["command"] == "clear":
+        status = "cleared" if facts["costs"] else "the commitment cannot be cleared"
+    yield "Status", [f"{status} ({facts['seconds']:.1f} s)"]
+    yield "Reason", _cut((facts["reason"] or "").splitlines(), 20)
+
+
+def _money(facts: dict[str, Any], power: bool, gas: bool) -> Rows:
+    weights = f" ({facts['beta']:g} x power costs + {1 - facts['beta']:g} x gas costs)"
+    yield "Objective", [_dollars(facts["objective"]) + (weights if power and gas else "")]
+    if facts["lower_bound"] is not None and facts["command"] == "solve":
+        gap = "" if facts["gap"] is None else f" (gap {facts['gap']:.3%})"
+        yield "Lower bound", [_dollars(facts["lower_bound"]) + gap]
+    kinds = (_POWER_COSTS if power else {}) | (_GAS_COSTS if gas else {})
+    amounts = {label: _dollars(facts["costs"][kind]) for kind, label in kinds.items()}
+    width = max(map(len, amounts.values()), default=0)
+    yield "Costs", [f"{label:<10}  {amount:>{width}}" for label, amount in amounts.items()]
+
+
+def _energy(facts: dict[str, Any], power: bool, gas: bool) -> Rows:
+    if power and gas and facts["gas_share"] is not None:
+        yield "Gas share", [f"{facts['gas_share']:.1%} of {facts['generation_mwh']:,.0f} MWh"]
+    peaks = sorted(facts["peak_gas_prices"].items(), key=lambda item: -item[1]["price"])
+    lines = [(zone, f"{at['price']:6.2f} $/MMBtu in period {at['period']}") for zone, at in peaks]
+    yield "Peak gas price", _named(lines)
+    lost = {
+        "MWh of load": facts["load_shed_mwh"],
+        "MWh spilled": facts["spill_mwh"],
+        "MMBtu of firm gas": facts["gas_shed_mmbtu"],
+    }
+    shed = [f"{amount:,.1f} {what}" for what, amount in lost.items() if amount >= 0.05]
+    yield "Shed", [", ".join(shed) or "none"]
+
+
+def _validity(facts: dict[str, Any]) -> Rows:
+    verdict = "all valid" if facts["bids_valid"] else "NOT VALID"
+    yield "Bids", [verdict + ("" if facts["bid_validity"] else " (validity was not enforced)")]
+    yield "Losing on gas", _units(facts["invalid_bids"])
+    yield "Over price cap", _cut(facts["zones_over_cap"])
+    if facts["bid_validity"] and facts["kept_off"] is not None:
+        yield "Kept off", _units(facts["kept_off"]) or ["no unit"]
+    if facts["bid_validity"] and (facts["cost_of_validity"] or 0) >= 0.5:
+        cost = _dollars(facts["cost_of_validity"])
+        yield "Validity costs", [f"{cost} over the best schedule found without it"]
+
+
+def _search(facts: dict[str, Any]) -> Rows:
+    if facts["command"] == "solve":
+        rounds = _count(facts["iterations"], "iteration")
+        yield "Search", [f"{facts['method']} with {facts['solver']}, {rounds}"]
+        cuts = ", ".join(f"{count} {kind}" for kind, count in facts["cuts"].items() if count)
+        yield "Cuts", [cuts] if cuts else []
+    yield "Bound assumes", _cut(facts["assumptions"])
+    yield "Added", _cut(facts["added_constraints"])
+
+
+def _units(periods_by_unit: dict[str, list[int]]) -> list[str]:
+    longest_first = sorted(periods_by_unit.items(), key=lambda item: -len(item[1]))
+    return _named([(unit, _spans(periods)) for unit, periods in longest_first])
+
+
+def _spans(periods: list[int]) -> str:
+    runs = [[p for _, p in run] for _, run in groupby(enumerate(periods), lambda ip: ip[1] - ip[0])]
+    spans = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+    return f"period{'s' * (len(periods) > 1)} {spans}"
+
+
+def _named(lines: Sequence[tuple[str, str]]) -> list[str]:
+    width = max((len(name) for name, _ in lines[:_MOST_LISTED]), default=0)
+    return _cut([f"{name:<{width}}  {text}" for name, text in lines])
+
+
+def _cut(lines: list[str], most: int = _MOST_LISTED) -> list[str]:
+    return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most} more"]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _dollars(amount: float) -> str:
+    return f"{round(amount):,} $"

@@ -1,0 +1,96 @@
+"""A result folder: result.nc holds everything, and the other files are views of it."""
+
+import csv
+import io
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ucgna.case.spreadsheet_text import protect
+from ucgna.errors import Fault, InputError
+from ucgna.results import atomic
+from ucgna.results.summarise import has_schedule, summary
+from ucgna.results.variables import FORMAT
+
+DATASET, SUMMARY = "result.nc", "summary.json"
+# File: the dimension beside `period`, and the variable behind each further column.
+TABLES = {
+    "schedule.csv": ("unit", {"on": "on", "mw": "mw", "gas_mmbtu_h": "gas_mmbtu_h"}),
+    "gas_prices.csv": ("zone", {"price": "gas_price"}),
+    "power_prices.csv": ("bus", {"price": "power_price"}),
+}
+_MADE_FROM_A_RESULT = ("report.html",)
+
+
+def check_writable(folder: str | os.PathLike[str]) -> None:
+    """Raise `InputError` if a result could not be written there: ask before a long solve."""
+    atomic.check_writable(folder, (DATASET, SUMMARY, *TABLES))
+
+
+def write_result(result: xr.Dataset, folder: str | os.PathLike[str]) -> bool:
+    """Write the result's files, whole or not at all, and return True.
+
+    Return False, and touch nothing, if the result has no schedule and the folder holds one.
+    """
+    folder = Path(folder)
+    check_writable(folder)
+    with suppress(OSError):  # if it matters, the write below reports it
+        atomic.finish_pending(folder)
+    earlier = (folder / DATASET).exists()
+    if not has_schedule(result) and earlier and (folder / "schedule.csv").exists():
+        return False
+    with atomic.atomic_files(folder, (*TABLES, *_MADE_FROM_A_RESULT) if earlier else ()) as new:
+        # Made in memory, since HDF5 neither locks on every disk nor survives a full one.
+        (new / DATASET).write_bytes(result.to_netcdf(engine="h5netcdf"))
+        text = json.dumps(summary(result), indent=2, allow_nan=False)
+        (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
+        if has_schedule(result):
+            for name in TABLES:
+                _write_table(result, new / name)
+    return True
+
+
+def read_result(folder: str | os.PathLike[str]) -> xr.Dataset:
+    """The Dataset that `write_result` was given, in memory."""
+    path = Path(folder) / DATASET
+    with suppress(OSError):
+        atomic.finish_pending(path.parent)
+    try:
+        content = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(Fault(f"not a result folder: it has no {DATASET}", str(folder))) from None
+    except OSError as error:
+        raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from error
+    try:
+        result = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_timedelta=False)
+    except Exception as error:  # HDF5 reports damage by many types of error
+        raise InputError(Fault("damaged, or not a netCDF-4 file", str(path))) from error
+    result.attrs = {
+        key: value.item() if isinstance(value, np.generic) else value
+        for key, value in result.attrs.items()
+    }
+    version = result.attrs.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        message = f"result format {version} is newer than this release reads ({FORMAT}): upgrade"
+        raise InputError(Fault(message, str(path)))
+    try:
+        summary(result)
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise InputError(Fault(f"not a whole ucgna result ({error!r})", str(path))) from error
+    return result.drop_encoding()
+
+
+def _write_table(result: xr.Dataset, path: Path) -> None:
+    dimension, columns = TABLES[path.name]
+    names = [protect(name) for name in result[dimension].values.tolist()]
+    tables = [(result[variable].values + 0).tolist() for variable in columns.values()]  # no -0.0
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["period", dimension, *columns])
+        for t, period in enumerate(result["period"].values.tolist()):
+            for i, name in enumerate(names):
+                writer.writerow([period, name, *(f"{table[t][i]:.12g}" for table in tables)])

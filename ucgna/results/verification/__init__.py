@@ -1,0 +1,119 @@
+"""Check a result against its case. The rules are restated here on purpose."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import xarray as xr
+
+from ucgna.case import as_case
+from ucgna.case.case import Case
+from ucgna.errors import Fault
+from ucgna.results.files import read_result
+from ucgna.results.summarise import has_schedule
+from ucgna.results.verification import (
+    claims,
+    commitment,
+    contents,
+    folder,
+    gas,
+    gas_optimality,
+    power,
+    power_optimality,
+    validity,
+)
+from ucgna.results.verification.day import Day
+
+Check = Callable[[Day], Iterable[str]]
+
+_MOST_FAULTS_PER_CHECK = 20
+_OF_ANY_RESULT: dict[str, Check] = {
+    "case data": contents.case_data,
+    "status": claims.status,
+}
+_OF_A_SCHEDULE: dict[str, Check] = {
+    "commitment": commitment.minimum_times,
+    "output limits": power.output_limits,
+    "ramps": power.ramps,
+    "shed and spill": power.shed_and_spill,
+    "power balance": power.balance,
+    "line flows": power.line_flows,
+    "line limits": power.line_limits,
+    "angles": power.angles,
+    "burn": gas.burn,
+    "gas balance": gas.balance,
+    "gas flows": gas.flow_directions,
+    "pipe cones": gas.pipe_cones,
+    "pressure ratios": gas.pressure_ratios,
+    "pressures": gas.pressures,
+    "supply": gas.supply,
+    "gas shed": gas.shed,
+    "cost": claims.cost,
+    "gap": claims.gap,
+    "zone prices": validity.zone_prices,
+    "bid validity": validity.bid_validity,
+}
+_OF_OPTIMALITY: dict[str, Check] = {
+    "optimal dispatch": power_optimality.units,
+    "power prices": power_optimality.network,
+    "gas prices": gas_optimality.network,
+}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """Each fault's message starts with the name of its check. `checks` are those that ran."""
+
+    faults: tuple[Fault, ...]
+    checks: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def verify(
+    case: Case | str | os.PathLike[str], result: xr.Dataset | str | os.PathLike[str]
+) -> Verification:
+    """Check a result, or a result folder, against a case. What cannot be read is an InputError."""
+    case = as_case(case)
+    dataset = result if isinstance(result, xr.Dataset) else read_result(result)
+    found = {"case hash": _faults(contents.case_identity(case, dataset))}
+    found["contents"] = _faults(contents.completeness(case, dataset))
+    if not isinstance(result, xr.Dataset) and not found["contents"]:
+        found["files"] = list(folder.disagreements(dataset, Path(result)))
+    if found["contents"]:
+        return _gathered(found, ["The result does not fit the case, so no rule was checked."])
+    day = Day(case, dataset)
+    checks = dict(_OF_ANY_RESULT)
+    if not has_schedule(dataset):
+        day.notes.append("The result holds no schedule; that none exists is not checked.")
+    elif day.added_constraints:
+        checks |= _OF_A_SCHEDULE
+        day.notes.append(
+            f"The run added constraints ({', '.join(day.added_constraints)}). They, the optimality"
+            " of the dispatch and the prices as its duals cannot be checked against the case alone."
+        )
+    else:
+        checks |= _OF_A_SCHEDULE | _OF_OPTIMALITY
+    found |= {name: _faults(check(day)) for name, check in checks.items()}
+    return _gathered(found, day.notes)
+
+
+def _faults(messages: Iterable[str]) -> list[Fault]:
+    return [Fault(message) for message in messages]
+
+
+def _gathered(found: dict[str, list[Fault]], notes: list[str]) -> Verification:
+    faults = []
+    for name, all_faults in found.items():
+        for fault in all_faults[:_MOST_FAULTS_PER_CHECK]:
+            faults.append(Fault(f"{name}: {fault.message}", fault.file, fault.row, fault.column))
+        if len(all_faults) > _MOST_FAULTS_PER_CHECK:
+            faults.append(Fault(f"{name}: and {len(all_faults) - _MOST_FAULTS_PER_CHECK} more"))
+    return Verification(tuple(faults), tuple(found), tuple(notes))

@@ -1,0 +1,86 @@
+"""What the result says of itself: its costs, gap and status."""
+
+import json
+from collections.abc import Iterator
+from math import inf, isclose, isnan
+
+import numpy as np
+
+from ucgna.results.operation import Table
+from ucgna.results.summarise import has_schedule
+from ucgna.results.verification.commitment import switches
+from ucgna.results.verification.day import Day, column
+
+_COST_TOLERANCE = 1e-5
+_DEFAULT_GAP = 0.001
+
+
+def cost(day: Day) -> Iterator[str]:
+    case = day.case
+    power = {
+        "no_load_cost": day.on * column(case.units, "no_load_cost"),
+        "start_up_cost": _start_up_costs(day),
+        "bid_cost": _bid_costs(day),
+        "lost_load_cost": case.value_of_lost_load * (day["shed_mw"] + day["spill_mw"]),
+    }
+    gas = {
+        "gas_supply_cost": day["supply_mmbtu_h"] * column(case.supplies, "price"),
+        "gas_shed_cost": day["gas_shed_mmbtu_h"] * column(case.junctions, "shed_cost"),
+    }
+    total = case.beta * sum(table.sum() for table in power.values())
+    total += (1 - case.beta) * sum(table.sum() for table in gas.values())
+    claimed = day.attrs["objective"]
+    if not isclose(claimed, total, rel_tol=_COST_TOLERANCE, abs_tol=0.01):
+        yield f"the objective is given as {claimed:,.2f} $, but the operation costs {total:,.2f} $"
+    for name, table in (power | gas).items():
+        yield from day.differs(name, table, 0.01 + _COST_TOLERANCE * abs(table))
+
+
+def _start_up_costs(day: Day) -> Table:
+    costs = np.zeros(day.on.shape)
+    for i, unit in enumerate(day.case.units):
+        tiers = sorted(unit.startups, key=lambda tier: tier.off_h)
+        for t, starts, hours_off in switches(day, i):
+            if starts and tiers:
+                reached = sum(tier.off_h <= hours_off + 1e-9 for tier in tiers)
+                costs[t, i] = tiers[max(reached - 1, 0)].cost
+    return costs
+
+
+def _bid_costs(day: Day) -> Table:
+    costs = np.zeros(day.on.shape)
+    for i, unit in enumerate(day.case.units):
+        left = day["mw"][:, i].clip(0)
+        for bid in unit.bids:
+            taken = np.minimum(left, bid.mw)
+            costs[:, i] += bid.price * taken
+            left = left - taken
+    return costs
+
+
+def gap(day: Day) -> Iterator[str]:
+    objective, bound, claimed = (day.attrs[key] for key in ("objective", "lower_bound", "gap"))
+    if bound > objective:
+        yield f"the lower bound is over the objective by {bound - objective:.6g} $"
+    actual = _gap(day)
+    if not (isclose(claimed, actual, abs_tol=1e-8) or (isnan(claimed) and isnan(actual))):
+        yield f"the gap is given as {claimed:.6g}, but the objective and bound make it {actual:.6g}"
+
+
+def status(day: Day) -> Iterator[str]:
+    claimed, scheduled = day.attrs["status"], has_schedule(day.result)
+    if claimed not in (("optimal", "feasible") if scheduled else ("infeasible", "no_solution")):
+        yield f"it is {claimed}, and the result holds {'a' if scheduled else 'no'} schedule"
+    elif claimed == "optimal" and day.attrs["command"] == "solve":
+        asked = json.loads(day.attrs["settings"]).get("gap", _DEFAULT_GAP)
+        if isnan(_gap(day)):
+            yield "it is optimal, with no lower bound to show it"
+        elif asked is not None and _gap(day) > asked + _COST_TOLERANCE:
+            yield f"it is optimal, but the gap is {_gap(day):.6g} and {asked:g} was asked for"
+
+
+def _gap(day: Day) -> float:
+    objective, bound = day.attrs["objective"], day.attrs["lower_bound"]
+    if objective == bound:
+        return 0.0
+    return float((objective - bound) * (1 / abs(objective) if objective else inf))
