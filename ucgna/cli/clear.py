@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ucgna.cli import interrupts
 from ucgna.cli.closing import deliver
+from ucgna.cli.opening import prepare
 from ucgna.cli.options import (
     CaseArgument,
     GasStressOption,
@@ -14,7 +14,6 @@ from ucgna.cli.options import (
     PowerStressOption,
     default_folder,
 )
-from ucgna.cli.terminal import Exit
 
 
 def clear(
@@ -28,14 +27,8 @@ def clear(
     gas_stress: GasStressOption = 1.0,
 ) -> None:
     """Find the dispatch, prices and bid validity of a given commitment."""
-    interrupts.quit_at_once(Exit.NO_SCHEDULE)
-    from ucgna.case import as_case
-
-    loaded = as_case(case)
-    from ucgna.results import check_writable
-
     folder = out or default_folder(case, power_stress, gas_stress, "cleared")
-    check_writable(folder)
+    loaded = prepare(case, folder)
     from ucgna import commit
 
     result = commit.clear(loaded, commitment, power_stress=power_stress, gas_stress=gas_stress)

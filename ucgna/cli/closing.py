@@ -20,7 +20,8 @@ def deliver(result: "Dataset", folder: Path) -> None:
     scheduled = result.attrs["status"] in ("optimal", "feasible")
     if not scheduled:
         note(f"error: no schedule: {result.attrs['reason']}")
-    write_result(result, folder)
+    if not write_result(result, folder):
+        note(f"The earlier result in {folder} is unchanged.")
     if not scheduled:
         raise typer.Exit(Exit.NO_SCHEDULE)
     say(describe(result))

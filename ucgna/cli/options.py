@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,7 @@ GasStressOption = Annotated[
 
 def default_folder(case: str, power_stress: float, gas_stress: float, *labels: str) -> Path:
     """A folder for each question asked, so that one answer does not replace another."""
-    parts = [Path(case).resolve().name or "case"]
+    parts = [Path(os.path.abspath(case)).name or "case"]
     if (power_stress, gas_stress) != (1, 1):
         parts += [f"power{power_stress:g}", f"gas{gas_stress:g}"]
     return Path("reports", "-".join([*parts, *labels]))

@@ -8,6 +8,7 @@ from typer import Option
 
 from ucgna.cli import clock, interrupts
 from ucgna.cli.closing import deliver
+from ucgna.cli.opening import prepare
 from ucgna.cli.options import (
     CaseArgument,
     GasStressOption,
@@ -60,17 +61,11 @@ def solve(
 
     At the time limit, or on Ctrl-C, the best valid schedule so far is written.
     """
-    interrupts.quit_at_once(Exit.NO_SCHEDULE)
     if not time_limit > 0:
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
-    from ucgna.case import as_case
-
-    loaded = as_case(case)
-    from ucgna.results import check_writable
-
     labels = ["no-validity"] if ignore_bid_validity else []
     folder = out or default_folder(case, power_stress, gas_stress, *labels)
-    check_writable(folder)
+    loaded = prepare(case, folder)
     from ucgna import commit
 
     try:

@@ -1,0 +1,39 @@
+"""Each phase's answer to Ctrl-C and SIGTERM, in a process that signals itself."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SCRIPT = """
+import signal
+from ucgna.cli import interrupts
+interrupts.{phase}
+for press in range(2):
+    try:
+        signal.raise_signal(signal.{name})
+        print("went on")
+    except KeyboardInterrupt:
+        print("stopped")
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize(
+    ("phase", "status", "seen"),
+    [
+        ("quit_at_once(3)", 3, []),
+        ("stop_the_search()", 0, ["stopped", "went on"]),
+        ("finish_first()", 0, ["went on", "went on"]),
+    ],
+)
+def test_two_presses(name, phase, status, seen):
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT.format(phase=phase, name=name)],
+        cwd=Path(__file__).resolve().parents[2],
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert (done.returncode, done.stdout.splitlines()) == (status, seen)
