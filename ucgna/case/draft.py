@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ucgna.case.findings import Findings
+from ucgna.case.profile_columns import with_profile_columns
 from ucgna.case.records import Record, read_records
-from ucgna.case.schema import SETTINGS, TABLES
+from ucgna.case.schema import PROFILES, SETTINGS, TABLES
 from ucgna.case.tables import Table
 
 
@@ -43,9 +44,12 @@ class Draft:
 
 
 def draft_of(source: Source, findings: Findings) -> Draft:
-    records, absent, unreadable = {}, set(), set()
-    for schema in TABLES:
+    records: dict[str, list[Record]] = {}
+    absent, unreadable = set(), set()
+    for schema in sorted(TABLES, key=lambda schema: schema is PROFILES):  # after its users
         table = source.tables.get(schema.name)
+        if schema is PROFILES and table is not None:
+            table = with_profile_columns(table, _profiles_used(records), findings)
         rows = None if table is None else read_records(table, schema, findings)
         records[schema.name] = rows or []
         if schema.name not in source.tables:
@@ -54,3 +58,8 @@ def draft_of(source: Source, findings: Findings) -> Draft:
             unreadable.add(schema.name)
     unknown = dict.fromkeys(SETTINGS.column_names, float("nan"))
     return Draft(source.settings or Record("", None, unknown, {}), records, absent, unreadable)
+
+
+def _profiles_used(records: Mapping[str, list[Record]]) -> set[str]:
+    users = [(s.name, c.name) for s in TABLES for c in s.columns if c.refers_to == PROFILES.name]
+    return {row[column] for table, column in users for row in records[table] if row[column]}

@@ -14,7 +14,9 @@ def case_hash(case: Case) -> str:
     The case's name is a label and does not count. Nor does a field at its default, so the hash
     stays the same in releases that have more optional fields.
     """
-    content = json.dumps(_canonical(replace(case, name="")), sort_keys=True, separators=(",", ":"))
+    profiles = tuple(sorted(case.profiles, key=lambda profile: profile.name))  # they are columns
+    canonical = _canonical(replace(case, name="", profiles=profiles))
+    content = json.dumps(canonical, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(content.encode()).hexdigest()
 
 

@@ -44,9 +44,16 @@ class Notation:
         return float(text)
 
 
+def is_numeral(cell: str) -> bool:
+    """Whether the cell is a number in some notation."""
+    text = cell.translate(_TYPESET)
+    return bool(_GROUPED.fullmatch(text) or _PLAIN.fullmatch(text.replace(",", ".")))
+
+
 def notation_of(cells: Iterable[str], separator: str) -> Notation:
     """Judge by the numbers that can be read in one way only, else by the separator."""
-    decimal, thousands = set(), set()
+    decimal: set[str] = set()
+    thousands: set[str] = set()
     for cell in set(cells):
         text = cell.translate(_TYPESET)
         if _EITHER_WAY.fullmatch(text):

@@ -43,7 +43,7 @@ def read_settings(path: Path, findings: Findings) -> Record:
         raise InputError(Fault(message, path.name, int(line[1]) if line else None)) from None
     numbered = reversed(list(enumerate(text.split("\n"), start=1)))
     lines = {spelling_key(line.partition("=")[0]): row for row, line in numbered if "=" in line}
-    if not any(spelling_key(key) == "name" for key in given):
+    if given.get("name") == "" or not any(spelling_key(key) == "name" for key in given):
         given["name"] = path.resolve().parent.name.strip() or "case"
     return settings_record(given, path.name, findings, lines)
 

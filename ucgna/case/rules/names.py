@@ -4,7 +4,6 @@ from ucgna.case.draft import Draft
 from ucgna.case.findings import Findings, quoted, suggestion
 from ucgna.case.records import Record
 from ucgna.case.schema import NEEDS, PROFILES, TABLES
-from ucgna.case.tables import spelling_key
 from ucgna.errors import Fault
 
 
@@ -55,10 +54,6 @@ def check_references(draft: Draft, findings: Findings) -> None:
             for name, records in draft.grouped(schema.name, column.name).items():
                 if name is None or name in names:
                     continue
-                if column.refers_to == PROFILES.name and (heading := _heading(name, names)):
-                    for record in records:
-                        record.values[column.name] = heading
-                    continue
                 message = f"unknown {noun} {quoted(name)}: it is not in {column.refers_to}.csv"
                 message += suggestion(name, sorted(names)) if len(findings.faults) < 50 else ""
                 findings.refuse(*(record.at(column.name, message) for record in records))
@@ -66,10 +61,3 @@ def check_references(draft: Draft, findings: Findings) -> None:
 
 def _used(rows: list[Record], column: str) -> bool:
     return any(row[column] is not None for row in rows)
-
-
-def _heading(name: str, headings: set[str]) -> str | None:
-    """A profile's name is also a heading, and headings may be in any letter case."""
-    key = spelling_key(name)
-    alike = [heading for heading in headings if key and spelling_key(heading) == key]
-    return alike[0] if len(alike) == 1 else None

@@ -1,0 +1,71 @@
+import pytest
+
+from ucgna.case import check_case
+
+# An invented case that uses every table.
+FILES = {
+    "case.toml": 'format = 1\nname = "pair"\nperiods = 2\nbeta = 0.9\n'
+    "value_of_lost_load = 3000.0\ngas_price_cap = 150.0\n",
+    "profiles.csv": "period,day\n1,0.875\n2,1.1\n",
+    "buses.csv": "bus,load_mw,profile\nwest,60.5,day\nZürich,1200,\n",
+    "lines.csv": "line,from_bus,to_bus,susceptance_mw_rad,limit_mw\ntie,west,Zürich,900.5,80\n",
+    "units.csv": "unit,bus,fuel,p_min_mw,p_max_mw,ramp_up_mw,ramp_down_mw,no_load_cost,min_up_h,"
+    "min_down_h,initial_h,initial_mw,junction,heat_quadratic,heat_linear,heat_no_load,alpha\n"
+    "coal,west,coal,50,180,70,75,300,2,3,4,90,,,,,\n"
+    "cc,Zürich,gas,60,220,110,115,280,1,2,-5,0,town,0.002,7.5,45,\n",
+    "bids.csv": "unit,mw,price\ncoal,100,23.5\ncoal,80,31\ncc,130,45\ncc,90,61.25\n",
+    "startups.csv": "unit,off_h,cost\ncoal,1,500\ncoal,4,900\n",
+    "junctions.csv": "junction,pressure_min_bar,pressure_max_bar,demand_mmbtu_h,shed_cost,zone\n"
+    "field,40,55,0,130,\nboost,30,70,0,131,\ntown,20,60,2000,132,city\n",
+    "connections.csv": "connection,kind,from_junction,to_junction,resistance,ratio_min,ratio_max\n"
+    "station,compressor,field,boost,,1,1.25\nmain,pipe,boost,town,5e-05,,\n",
+    "supplies.csv": "junction,mmbtu_h,price\nfield,5000,2.8\n",
+}
+
+
+class Folder:
+    """A case on disk, to edit as a user would."""
+
+    def __init__(self, path):
+        self.path = path
+        path.mkdir()
+        self.reset()
+
+    def __fspath__(self):
+        return str(self.path)
+
+    def reset(self):
+        for file, text in FILES.items():
+            self.write(file, text)
+
+    def text(self, file):
+        return (self.path / file).read_text(encoding="utf-8")
+
+    def write(self, file, text):
+        (self.path / file).write_bytes(text if isinstance(text, bytes) else text.encode())
+
+    def edit(self, file, old, new):
+        assert old in self.text(file)
+        self.write(file, self.text(file).replace(old, new, 1))
+
+    def remove(self, *files):
+        for file in files:
+            (self.path / file).unlink()
+
+    def only_fault(self):
+        faults = check_case(self).faults
+        assert len(faults) == 1, faults
+        return faults[0]
+
+    def warnings(self):
+        return "\n".join(map(str, check_case(self).warnings))
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(tmp_path / "pair")
+
+
+@pytest.fixture(scope="module")
+def lasting_folder(tmp_path_factory):
+    return Folder(tmp_path_factory.mktemp("lasting") / "pair")
