@@ -17,6 +17,12 @@ def all_day(case, *fuels):
     return np.tile([unit.fuel in fuels for unit in case.units], (case.periods, 1))
 
 
+def price_spread(case, cleared):
+    """The widest gap in any hour between the gas prices of two towns."""
+    towns = [junction.demand_mmbtu_h > 0 for junction in case.junctions]
+    return np.ptp(cleared.operation.junction_price[:, towns], axis=1).max()
+
+
 @pytest.mark.parametrize("name", ["tiny", "new-england"])
 def test_a_bundled_case_is_clean_and_can_be_mapped(name):
     found = ucgna.check(name)
@@ -49,7 +55,7 @@ def test_new_england_is_valid_without_stress(new_england):
     cleared = clear(new_england, all_day(new_england, "nuclear", "hydro", "coal", "gas-cc"))
     assert cleared.valid
     assert cleared.operation.shed_mw.max() < 0.01
-    assert np.ptp(cleared.operation.junction_price, axis=1).max() < 0.5
+    assert price_spread(new_england, cleared) < 0.5
 
 
 def test_new_england_can_serve_full_stress_but_not_validly(new_england):
@@ -58,4 +64,4 @@ def test_new_england_can_serve_full_stress_but_not_validly(new_england):
     assert not cleared.valid
     assert cleared.operation.shed_mw.max() < 0.01
     assert cleared.operation.gas_shed_mmbtu_h.max() < 1
-    assert np.ptp(cleared.operation.junction_price, axis=1).max() > 5
+    assert price_spread(new_england, cleared) > 5
