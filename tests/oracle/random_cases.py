@@ -41,7 +41,7 @@ def random_case(seed, *, meshed=False, congested=False, units=3, periods=2):
                 from_bus=start,
                 to_bus=end,
                 susceptance_mw_rad=draw.uniform(600, 1200),
-                limit_mw=peak_mw * draw.uniform(0.2, 0.35) * (1 if congested else 10),
+                limit_mw=peak_mw * draw.uniform(0.12, 0.3) * (1 if congested else 20),
                 max_angle_deg=30.0,
                 shift_deg=draw.choice([0.0, 0.0, 0.8]),
             )

@@ -55,7 +55,7 @@ def build_result(case: Case, operation: Operation | None, run: Run) -> xr.Datase
 def _validity(case: Case, operation: Operation) -> dict[str, Any]:
     column = {junction.name: i for i, junction in enumerate(case.junctions)}
     zone_price = np.zeros((case.periods, len(case.zones)))
-    judged_on = {}
+    judged_on: dict[str, int] = {}
     for z, zone in enumerate(case.zones):
         zone_price[:, z] = operation.junction_price[:, [column[j] for j in zone.junctions]].mean(1)
         judged_on |= dict.fromkeys(zone.units, z)

@@ -44,8 +44,10 @@ def write_result(result: xr.Dataset, folder: str | os.PathLike[str]) -> bool:
     if not has_schedule(result) and earlier and (folder / "schedule.csv").exists():
         return False
     with atomic.atomic_files(folder, (*TABLES, *_MADE_FROM_A_RESULT) if earlier else ()) as new:
-        # Made in memory, since HDF5 neither locks on every disk nor survives a full one.
-        (new / DATASET).write_bytes(result.to_netcdf(engine="h5netcdf"))
+        # Made in memory, so that HDF5's file locks and disk errors never come into play.
+        content = io.BytesIO()
+        result.to_netcdf(content, engine="h5netcdf")
+        (new / DATASET).write_bytes(content.getvalue())
         text = json.dumps(summary(result), indent=2, allow_nan=False)
         (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
         if has_schedule(result):

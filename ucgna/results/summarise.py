@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ucgna.case.bids import PRICE_TOLERANCE
 from ucgna.results.strict_json import plain
 from ucgna.results.variables import COSTS, JSON_ATTRIBUTES
 
@@ -72,7 +73,9 @@ def _invalid_bids(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _zones_over_cap(result: xr.Dataset) -> list[str]:
-    over = (result["gas_price"].values > result.attrs["gas_price_cap"] + 0.001).any(axis=0)
+    over = (result["gas_price"].values > result.attrs["gas_price_cap"] + PRICE_TOLERANCE).any(
+        axis=0
+    )
     return list(result["zone"].values[over & (result["zone_binding"].values == 1)])
 
 

@@ -27,6 +27,19 @@ def network(day: Day) -> Iterator[str]:
         allowance = 0.01 + _GAIN_NOISE * abs(day["junction_price"][t] * drawn[t]).sum()
         if fault := period.problem.verdict(allowance, period.labels):
             yield f"period {t + 1}: {fault}"
+        else:
+            yield from _falls_along_a_flow(day, t, allowance)
+
+
+def _falls_along_a_flow(day: Day, t: int, allowance: float) -> Iterator[str]:
+    """Any flow can be cut back alone, so this finds faults too small to show in the whole."""
+    links, prices = day.case.connections, day["junction_price"][t]
+    for link, flow in zip(links, day["gas_flow_mmbtu_h"][t], strict=True):
+        start, end = (prices[day.junction[j]] for j in (link.from_junction, link.to_junction))
+        loss = flow * (start - end - GAS_PRICE_NOISE - _RELATIVE_NOISE * abs(start))
+        if flow > 2 * MMBTU_H_TOLERANCE and loss > allowance / len(links):
+            place = f"connection {link.name}, period {t + 1}"
+            yield f"{place}: the price falls along the flow by {start - end:.6g} $/MMBtu"
 
 
 def _for_display(day: Day) -> Any:

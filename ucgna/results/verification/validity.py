@@ -75,4 +75,4 @@ def bid_validity(day: Day) -> Iterator[str]:
     if not breaches and not day.attrs["bids_valid"]:
         yield "bids_valid is false, but every bid is valid"
     yield from day.differs("bearable_gas_price", bearable, 1e-6)
-    yield from day.differs("bid_valid", 1.0 - (loss > _PRICE_TOLERANCE), 0)
+    yield from day.differs("bid_valid", np.where(loss > _PRICE_TOLERANCE, 0.0, 1.0), 0)
