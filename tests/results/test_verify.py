@@ -1,4 +1,5 @@
 import ast
+import re
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -236,3 +237,10 @@ def test_the_verifier_imports_none_of_the_rules():
     }
     assert "ucgna.case.case" in imported
     assert not [name for name in imported if name.removeprefix("ucgna.").startswith(banned)]
+
+
+def test_a_dispatch_fault_names_the_unit_and_the_move(case, optimum):
+    operation = nudged(optimum.operation, "power_price", (1, 0), -1)
+    (fault,) = verify(case, result_of(case, operation)).faults
+    assert fault.message.startswith("optimal dispatch: unit coal")
+    assert re.search(r"change of -(20|19\.9)[.\d]* MW in period 2", fault.message)

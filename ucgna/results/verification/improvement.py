@@ -121,15 +121,15 @@ class Improvement:
         return [(j, a * self._scale[j] / size) for j, a in terms if a]
 
     def verdict(self, allowance: float, labels: dict[int, tuple[str, str]]) -> str | None:
-        """None if the point is optimal; else what gains most. A label is a name and a unit."""
+        """None if the point is optimal; else the move worth most. A label is a name and a unit."""
         gain, moves = self.solve(allowance)
         if gain <= allowance:
             return None
         if not moves:
             return "could not be confirmed, as the solver gave no answer"
-        best = min(labels, key=lambda index: self._cost[index] / self._scale[index] * moves[index])
+        best = max(labels, key=lambda j: abs(self._cost[j] / self._scale[j] * moves[j]))
         name, units = labels[best]
         return (
             f"at the reported prices, another operation gains {gain:.6g} $,"
-            f" most by a change of {moves[best]:+.6g} {units} in {name}"
+            f" led by a change of {moves[best]:+.6g} {units} in {name}"
         )
