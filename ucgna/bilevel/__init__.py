@@ -1,0 +1,1 @@
+"""The paper's algorithms on matrices and cones. Knows nothing of energy."""

@@ -1,0 +1,1 @@
+"""Solvers behind two small interfaces: mixed-integer (and linear), and conic."""

@@ -1,0 +1,101 @@
+"""The state of a search that its threads share: best solution, proved bound, counts."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Generic, TypeVar
+
+from ucgna.solvers.clock import Clock
+
+Answer = TypeVar("Answer")
+# Below this relative gap, solver tolerances decide.
+GAP_FLOOR = 1e-7
+
+
+@dataclass(frozen=True)
+class Entry:
+    seconds: float
+    objective: float
+    bound: float
+
+
+class Ledger(Generic[Answer]):
+    """Stops its clock as soon as the gap is closed."""
+
+    def __init__(self, clock: Clock, gap: float) -> None:
+        self.clock = clock
+        self.target_gap = gap
+        self.best: Answer | None = None
+        self.objective = inf
+        self.iterations = 0
+        self.cuts: Counter[str] = Counter()
+        self.history: list[Entry] = []
+        self._proved = -inf
+        self._assumed = -inf
+        self._lock = threading.Lock()
+
+    @property
+    def bound(self) -> float:
+        return min(max(self._proved, self._assumed), self.objective)
+
+    @property
+    def rests_on_dual_bound(self) -> bool:
+        return self._proved < min(self._assumed, self.objective)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound that reaches this closes the gap."""
+        if self.objective == inf:
+            return inf
+        return self.objective - max(self.target_gap, GAP_FLOOR) * max(abs(self.objective), 1e-3)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cutoff
+
+    def offer(self, objective: float, answer: Answer) -> bool:
+        """Keep a bilevel-feasible answer if it is the best so far."""
+        with self._lock:
+            if objective >= self.objective:
+                return False
+            self.best, self.objective = answer, objective
+            self._record()
+            return True
+
+    def prove(self, bound: float, assumed: bool = False) -> None:
+        """No answer that is better than the best so far costs less than `bound`."""
+        with self._lock:
+            if bound > (self.bound if assumed else self._proved):
+                if assumed:
+                    self._assumed = bound
+                else:
+                    self._proved = bound
+                self._record()
+
+    def retract_assumed(self) -> None:
+        with self._lock:
+            self._assumed = -inf
+            self.history = [
+                Entry(e.seconds, e.objective, min(e.bound, self._proved)) for e in self.history
+            ]
+
+    def count(self, kind: str, number: int) -> None:
+        with self._lock:
+            self.cuts[kind] += number
+
+    def snapshot(self, read: Callable[["Ledger[Answer]"], None]) -> None:
+        """Run `read` while no thread can change the ledger."""
+        with self._lock:
+            read(self)
+
+    def _record(self) -> None:
+        entry = Entry(self.clock.elapsed, self.objective, self.bound)
+        last = self.history[-1] if self.history else None
+        if last and last.objective == entry.objective and entry.seconds - last.seconds < 0.25:
+            self.history[-1] = Entry(last.seconds, entry.objective, entry.bound)
+        else:
+            self.history.append(entry)
+        if self.closed:
+            self.clock.stop()

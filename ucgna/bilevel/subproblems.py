@@ -1,0 +1,162 @@
+"""The two halves of the Benders subproblem."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ucgna.bilevel.cuts import Affine
+from ucgna.bilevel.mccormick import Products
+from ucgna.bilevel.problem import BilevelProblem
+from ucgna.errors import SolverError
+from ucgna.solvers.clarabel import solve_conic
+from ucgna.solvers.clock import Clock, OutOfTime
+from ucgna.solvers.program import Cones, Outcome, Program, Rows, Solution, Vector
+
+
+@dataclass(frozen=True)
+class PrimalAnswer:
+    """`under(x)` bounds the value from below at every x. If infeasible, `under(x) <= 0` is a cut."""
+
+    outcome: Outcome
+    value: float
+    point: Vector
+    under: Affine
+    norm: float
+
+
+@dataclass(frozen=True)
+class DualAnswer:
+    """`over(x)` bounds the value from above at every x. If unbounded, `over(x) >= 0` is a cut."""
+
+    outcome: Outcome
+    value: float
+    duals: Vector  # psi, by row of the high-point problem
+    sales: Vector  # u_psi: what it is worth to break each of the leader's rows on the duals
+    over: Affine
+    norm: float
+    largest_dual: float = 0.0  # over the rows that hold leader variables
+
+
+class PrimalSubproblem:
+    """The paper's (S2)': the follower, held also to the leader's rows on its variables."""
+
+    def __init__(self, problem: BilevelProblem) -> None:
+        self._program = problem.follower.with_rows(problem.coupling)
+        self._columns = problem.follower_columns
+
+    def solve(self, point: Vector, clock: Clock, penalty: float = 0.0) -> PrimalAnswer:
+        """`penalty` is lambda of the normalisation: each row is loosened by it."""
+        whole, point = self._program, point[: self._program.width]
+        exact = whole.restricted(self._columns, point)
+        solution = _solved(_loosened(exact, penalty), clock)
+        if solution.outcome == "unbounded":
+            raise SolverError("the follower's problem is unbounded")
+        duals = solution.duals
+        slope = -(duals.rows @ whole.rows.matrix + duals.cones @ whole.cones.matrix)
+        slope[self._columns] = 0.0
+        under = Affine(duals.value(exact) - slope @ point, slope)
+        norm = abs(duals.rows).sum() + duals.cones[exact.cones.heads].sum()
+        answer = point.copy()
+        if solution.found:
+            answer[self._columns] = solution.point
+        return PrimalAnswer(solution.outcome, solution.objective, answer, under, float(norm))
+
+
+class DualSubproblem:
+    """The paper's (S1): the best follower dual that meets the leader's rows on the duals.
+
+    It is solved as a primal: the follower, with a seller for each of those rows, and with a copy
+    of each leader variable that it may move at the price of the dual bound.
+    """
+
+    def __init__(self, problem: BilevelProblem, dual_bound: float) -> None:
+        self._problem = problem
+        self.dual_bound = dual_bound
+        self._products = Products(problem)
+        self._sellers = -problem.dual_rows.on_duals[:, problem.follower_rows].T
+
+    @property
+    def uses_dual_bound(self) -> bool:
+        return len(self._products) > 0
+
+    def solve(
+        self, point: Vector, clock: Clock, penalty: float = 0.0, trust_bound: bool = False
+    ) -> DualAnswer:
+        """`penalty` is lambda of the normalisation, charged on every variable.
+
+        At an integer value the copy is held still unless `trust_bound`: the answer there is then
+        exact whatever the bound, and the solver never meets its large numbers.
+        """
+        problem, products, rows = self._problem, self._products, self._problem.dual_rows
+        point = point[: problem.high_point.width]
+        follower = problem.follower.restricted(problem.follower_columns, products.without(point))
+        cost, lower, upper = products.copies(point, self.dual_bound, hold=not trust_bound)
+        program = follower.with_columns(rows.on_leader @ point - rows.lower, 0, np.inf, self._sellers)
+        first_copy = program.width
+        program = program.with_columns(
+            cost + penalty * products.weight_slope, lower, upper, products.in_rows, products.in_cones
+        )
+        program = _with_size_penalty(program, first_copy, penalty)
+        moving = program.lower < program.upper
+        values = np.where(moving, 0.0, program.lower)
+        solution = _solved(program.restricted(moving, values), clock)
+        nothing = np.zeros(0)
+        if solution.outcome == "infeasible":
+            return DualAnswer("infeasible", np.inf, nothing, nothing, Affine(np.inf, 0 * point), 0)
+        is_ray = solution.outcome == "unbounded"
+        if is_ray:
+            values[:] = 0.0
+        values[moving] = solution.point
+        primal, sales = values[: follower.width], values[follower.width : first_copy]
+        over = Affine(follower.cost @ primal - sales @ rows.lower, sales @ rows.on_leader)
+        norm = float(abs(primal).sum() + sales.sum())
+        if is_ray:
+            return DualAnswer("unbounded", -np.inf, nothing, sales, over, norm)
+
+        held = slice(first_copy, first_copy + len(products))
+        own_rows = program.rows.take(np.arange(len(follower.rows)))
+        copies = products.eased(values[held], -own_rows.violation(values))
+        charge = products.charge(copies, self.dual_bound)
+        over = Affine(over.constant + charge.constant, over.slope + charge.slope)
+        duals = np.zeros(len(problem.follower_rows))
+        duals[problem.follower_rows] = solution.duals.rows[: len(follower.rows)]
+        largest = products.largest_dual(solution.duals, program.cones)
+        norm += products.weight(copies)
+        return DualAnswer("optimal", over(point), duals, sales, over, norm, largest)
+
+
+def _solved(program: Program, clock: Clock) -> Solution:
+    solution = solve_conic(program, clock)
+    if solution.outcome == "stopped":
+        raise OutOfTime
+    if solution.outcome == "failed":
+        raise SolverError("the cone solver could not solve a Benders subproblem")
+    return solution
+
+
+def _loosened(program: Program, amount: float) -> Program:
+    if not amount:
+        return program
+    rows, cones = program.rows, program.cones
+    offset = cones.offset.copy()
+    offset[cones.heads] += amount
+    return replace(
+        program,
+        rows=Rows(rows.matrix, rows.lower - amount, rows.upper + amount),
+        cones=Cones(cones.matrix, offset, cones.sizes),
+    )
+
+
+def _with_size_penalty(program: Program, count: int, penalty: float) -> Program:
+    """Charge `penalty` on the absolute value of the first `count` columns."""
+    if not penalty:
+        return program
+    cost = program.cost.copy()
+    cost[:count] += penalty
+    signed = np.flatnonzero(program.lower[:count] < 0)
+    # |y| = y + 2 * max(-y, 0)
+    wider = replace(program, cost=cost).with_columns(np.full(len(signed), 2 * penalty), 0, np.inf)
+    identity = sparse.eye_array(wider.width, format="csr")
+    covers = identity[signed] + identity[program.width :]
+    return wider.with_rows(Rows.at_least(covers, np.zeros(len(signed))))

@@ -1,0 +1,57 @@
+"""The whole model as a list of its pieces."""
+
+import pyomo.core as pyo
+
+from ucgna.model import commitment, dispatch, gas, grid, validity
+from ucgna.model.day import Day, Model
+
+LEADER_VARIABLES = ("on", "start", "stop", "warm_start", "reached")
+PRICE_VARIABLES = ("power_price", "junction_price")
+
+_PIECES = (
+    commitment.commitment_variables,
+    dispatch.dispatch_variables,
+    grid.grid_variables,
+    gas.gas_variables,
+    commitment.transition,
+    commitment.min_up,
+    commitment.min_down,
+    commitment.one_start_tier,
+    commitment.start_tier_window,
+    commitment.start_tier_wait,
+    dispatch.output,
+    dispatch.block_limit,
+    dispatch.ramp_up,
+    dispatch.ramp_down,
+    grid.power_balance,
+    grid.line_limit,
+    gas.heat_rate,
+    gas.plant_total,
+    gas.gas_balance,
+    gas.least_supply,
+    gas.weymouth,
+    gas.least_ratio,
+    gas.most_ratio,
+    validity.price_variables,
+)
+_VALIDITY_PIECES = (
+    validity.selection_variables,
+    validity.block_order,
+    validity.marginal_block_bottom,
+    validity.marginal_block_top,
+    validity.bid_validity,
+    validity.price_cap,
+)
+
+
+def build_model(day: Day, bid_validity: bool = True) -> Model:
+    """Variables stand on the model itself, constraints on its blocks `leader` and `follower`."""
+    m = pyo.ConcreteModel()
+    m.leader, m.follower = pyo.Block(), pyo.Block()
+    for piece in _PIECES + (_VALIDITY_PIECES if bid_validity else ()):
+        piece(m, day)
+    beta = day.case.beta
+    power_cost = dispatch.bid_cost(m, day) + grid.lost_load_cost(m, day)
+    m.dispatch_cost = pyo.Expression(expr=beta * power_cost + (1 - beta) * gas.gas_cost(m, day))
+    m.total_cost = pyo.Expression(expr=beta * commitment.commitment_cost(m, day) + m.dispatch_cost)
+    return m

@@ -1,0 +1,62 @@
+"""What the families of constraints share: the case at one stress point, and a way to add rows."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any
+
+import pyomo.core as pyo
+
+from ucgna.case import Case, Unit
+
+Model = Any  # Pyomo adds a model's attributes at run time.
+Keyed = Iterator[tuple[tuple[Any, ...], Any]]
+
+
+@dataclass(frozen=True)
+class Day:
+    case: Case
+    power_stress: float = 1.0
+    gas_stress: float = 1.0
+
+    @property
+    def periods(self) -> range:
+        return range(1, self.case.periods + 1)
+
+    @cached_property
+    def gas_units(self) -> tuple[Unit, ...]:
+        return tuple(unit for unit in self.case.units if unit.gas_fired)
+
+    @cached_property
+    def plants(self) -> dict[str, list[Unit]]:
+        """The gas-fired units at each junction that has any."""
+        plants: dict[str, list[Unit]] = {}
+        for unit in self.gas_units:
+            plants.setdefault(str(unit.junction), []).append(unit)
+        return plants
+
+    def each(self, elements: Iterable[Any]) -> Iterator[tuple[Any, int]]:
+        return ((element, t) for element in elements for t in self.periods)
+
+    def keys(self, elements: Iterable[Any]) -> list[tuple[str, int]]:
+        return [(element.name, t) for element, t in self.each(elements)]
+
+
+def family(level: str) -> Callable[[Callable[[Model, Day], Keyed]], Callable[[Model, Day], None]]:
+    """Turn a generator of (index, relation) into a step that adds them under its own name."""
+
+    def decorate(rows: Callable[[Model, Day], Keyed]) -> Callable[[Model, Day], None]:
+        @wraps(rows)
+        def add(model: Model, day: Day) -> None:
+            relations = dict(rows(model, day))
+            constraint = pyo.Constraint(list(relations), rule=relations)
+            model.component(level).add_component(rows.__name__, constraint)
+
+        return add
+
+    return decorate
+
+
+def bounded(bounds: dict[Any, tuple[float, float]], **options: Any) -> Any:
+    """A variable for each key."""
+    return pyo.Var(list(bounds), bounds=bounds, **options)

@@ -1,0 +1,71 @@
+"""The follower's power network: DC flows, their limits and the bus balances."""
+
+from collections import defaultdict
+from math import inf, radians
+from typing import Any
+
+import pyomo.core as pyo
+
+from ucgna.model.day import Day, Keyed, Model, bounded, family
+
+
+def grid_variables(m: Model, day: Day) -> None:
+    case = day.case
+    load = case.load_mw(day.power_stress).tolist()
+    buses = list(day.each(enumerate(case.buses)))
+    m.shed_mw = bounded({(bus.name, t): (0, max(load[t - 1][i], 0)) for (i, bus), t in buses})
+    m.spill_mw = bounded({(bus.name, t): (0, inf) for (_, bus), t in buses})
+    reference = set(case.reference_buses)
+    m.angle_rad = bounded(
+        {
+            (bus.name, t): (0, 0)
+            if bus.name in reference
+            else (radians(bus.angle_min_deg), radians(bus.angle_max_deg))
+            for (_, bus), t in buses
+        }
+    )
+    lines = {line.name: line for line in case.lines}
+
+    def flow(m: Model, name: str, t: int) -> Any:
+        line = lines[name]
+        spread = m.angle_rad[line.from_bus, t] - m.angle_rad[line.to_bus, t]
+        return line.susceptance_mw_rad * (spread - radians(line.shift_deg))
+
+    m.flow_mw = pyo.Expression(day.keys(case.lines), rule=flow)
+
+
+@family("follower")
+def power_balance(m: Model, day: Day) -> Keyed:
+    case = day.case
+    load = case.load_mw(day.power_stress).tolist()
+    units: dict[str, list[str]] = defaultdict(list)
+    for unit in case.units:
+        units[unit.bus].append(unit.name)
+    inflows: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for line in case.lines:
+        inflows[line.from_bus].append((line.name, -1))
+        inflows[line.to_bus].append((line.name, 1))
+    for (i, bus), t in day.each(enumerate(case.buses)):
+        key = bus.name, t
+        made = sum(m.mw[name, t] for name in units[bus.name])
+        imported = sum(sign * m.flow_mw[name, t] for name, sign in inflows[bus.name])
+        yield key, made + imported + m.shed_mw[key] - m.spill_mw[key] == load[t - 1][i]
+
+
+@family("follower")
+def line_limit(m: Model, day: Day) -> Keyed:
+    """Flow and angle limits, both as a range of the line's angle difference."""
+    for line in day.case.lines:
+        shift, most = radians(line.shift_deg), radians(line.max_angle_deg)
+        reach = line.limit_mw / abs(line.susceptance_mw_rad) if line.susceptance_mw_rad else inf
+        low, high = max(shift - reach, -most), min(shift + reach, most)
+        if high < inf:
+            for t in day.periods:
+                spread = m.angle_rad[line.from_bus, t] - m.angle_rad[line.to_bus, t]
+                yield (line.name, t), (low, spread, high)
+
+
+def lost_load_cost(m: Model, day: Day) -> Any:
+    """In $."""
+    lost = pyo.quicksum(m.shed_mw.values()) + pyo.quicksum(m.spill_mw.values())
+    return day.case.value_of_lost_load * lost

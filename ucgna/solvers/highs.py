@@ -1,0 +1,154 @@
+"""Linear and mixed-integer programs, by HiGHS. Cones are the caller's to approximate."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ucgna.solvers.clock import Clock
+from ucgna.solvers.program import NO_DUALS, Duals, Index, Outcome, Program, Rows, Solution, Vector
+
+_STATUS = highspy.HighsModelStatus
+_OUTCOMES: dict[Any, Outcome] = {
+    _STATUS.kOptimal: "optimal",
+    _STATUS.kModelEmpty: "optimal",
+    _STATUS.kInfeasible: "infeasible",
+    _STATUS.kObjectiveBound: "infeasible",
+    _STATUS.kUnbounded: "unbounded",
+    _STATUS.kTimeLimit: "stopped",
+    _STATUS.kInterrupt: "stopped",
+    _STATUS.kHighsInterrupt: "stopped",
+    _STATUS.kSolutionLimit: "stopped",
+    _STATUS.kIterationLimit: "stopped",
+}
+# A long solve returns this often, to see whether its clock was stopped.
+_SLICE_SECONDS = 2.0
+
+
+class LinearSolver:
+    """A linear program that is changed and solved again from its last basis."""
+
+    def __init__(self, program: Program, tolerance: float = 1e-7) -> None:
+        self._highs = _load(program, integer=False)
+        self._highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+        self._highs.setOptionValue("dual_feasibility_tolerance", tolerance)
+
+    @property
+    def height(self) -> int:
+        return int(self._highs.getNumRow())
+
+    def add_rows(self, rows: Rows) -> Index:
+        """Returns where the new rows stand."""
+        first, matrix = self.height, rows.matrix
+        if len(rows):
+            self._highs.addRows(
+                len(rows), rows.lower, rows.upper, matrix.nnz,
+                matrix.indptr, matrix.indices, matrix.data,
+            )  # fmt: skip
+        return np.arange(first, self.height)
+
+    def delete_rows(self, rows: Index) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def set_column_bounds(self, columns: Index, lower: Vector, upper: Vector) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, rows: Index, lower: Vector, upper: Vector) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def set_costs(self, columns: Index, costs: Vector) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
+    def solve(self, clock: Clock) -> Solution:
+        highs = self._highs
+        outcome = self._run(clock)
+        if outcome == "failed":
+            highs.clearSolver()
+            outcome = self._run(clock)
+        if outcome != "optimal":
+            return Solution.without_point(outcome, np.inf if outcome == "infeasible" else -np.inf)
+        answer, value = highs.getSolution(), highs.getObjectiveValue()
+        duals = Duals(np.array(answer.row_dual), np.array(answer.col_dual), np.zeros(0))
+        return Solution(outcome, np.array(answer.col_value), value, value, duals)
+
+    def _run(self, clock: Clock) -> Outcome:
+        highs = self._highs
+        while not clock.expired:
+            # A first solve is not sliced: it would lose its presolve.
+            seconds = _SLICE_SECONDS if highs.getRunTime() > 0 else np.inf
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(clock.remaining, seconds))
+            highs.run()
+            outcome = _OUTCOMES.get(highs.getModelStatus(), "failed")
+            if outcome != "stopped":
+                return outcome
+        return "stopped"
+
+
+def solve_mixed_integer(
+    program: Program,
+    clock: Clock,
+    *,
+    gap: float,
+    start: Vector | None = None,
+    on_point: Callable[[Vector], None] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Solution:
+    """`start` gives the integer columns of a solution; the rest is completed."""
+    if not program.integer.any():
+        return LinearSolver(program).solve(clock)
+
+    def poll(event: Any) -> None:
+        if on_bound is not None and np.isfinite(event.data_out.mip_dual_bound):
+            on_bound(event.data_out.mip_dual_bound)
+        if clock.expired:
+            event.interrupt()
+
+    for presolve in ("choose", "off"):  # presolve can call a badly scaled model infeasible
+        highs = _load(program, integer=True)
+        settings = {"presolve": presolve, "mip_rel_gap": gap, "mip_abs_gap": 0.0, **(options or {})}
+        for name, value in {**settings, "time_limit": max(clock.remaining, 1e-3)}.items():
+            highs.setOptionValue(name, value)
+        if start is not None:
+            columns = np.flatnonzero(program.integer)
+            highs.setSolution(len(columns), columns.astype(np.int32), start[columns])
+        highs.cbMipInterrupt.subscribe(poll)
+        if on_point is not None:
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_point(np.array(event.data_out.mip_solution))
+            )
+        highs.run()
+        outcome = _OUTCOMES.get(highs.getModelStatus(), "failed")
+        if outcome in ("optimal", "stopped"):
+            break
+    info = highs.getInfo()
+    if outcome not in ("optimal", "stopped"):
+        return Solution.without_point(outcome, np.inf if outcome == "infeasible" else -np.inf)
+    bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else -np.inf
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Solution.without_point(outcome, bound)
+    point = np.array(highs.getSolution().col_value)
+    return Solution(outcome, point, info.objective_function_value, bound, NO_DUALS)
+
+
+def _load(program: Program, integer: bool) -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    matrix = program.rows.matrix
+    highs.passModel(
+        program.width, matrix.shape[0], matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), program.constant,
+        program.cost, program.lower, program.upper, program.rows.lower, program.rows.upper,
+        matrix.indptr, matrix.indices, matrix.data, (program.integer & integer).astype(np.int32),
+    )  # fmt: skip
+    return highs
