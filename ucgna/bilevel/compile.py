@@ -38,6 +38,7 @@ class Compiled:
     rows: Labels
     cones: Labels
     dual_rows: Labels
+    units: Mapping[str, float]
     objective_unit: float
 
 
@@ -154,6 +155,7 @@ def compile_model(statement: Statement) -> Compiled:
         _labels(linear.constraints, row_unit),
         _labels(quadratic.constraints, cone_unit),
         _labels(priced.constraints, price_unit),
+        units,
         statement.objective_unit,
     )
 

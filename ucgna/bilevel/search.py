@@ -56,14 +56,14 @@ class Search:
         """Solve the master once as a MIP. False when another round could not change anything."""
         master, ledger = self._master, self._ledger
         assumed, found, raised = master.assumed, [], []
-        step = clock.within(np.inf)
+        step = clock.within()
 
         def separate(point: Vector) -> None:
             point = self._rounded(point)
             if any(np.array_equal(point[self._integer], seen) for seen, _ in found) or raised:
                 return
             try:
-                found.append((point[self._integer], self._cut_off(point)[1]))
+                found.append((point[self._integer], self.cut_off(point)[1]))
             except Exception as error:  # it must not unwind through the solver
                 raised.append(error)
                 step.stop()
@@ -116,7 +116,7 @@ class Search:
                 heapq.heappush(nodes, (value, -next(order), above, upper))
             else:
                 ledger.prove(min(value, settled, nodes[0][0] if nodes else np.inf), assumed)
-                cuts, removed = self._cut_off(self._rounded(solution.point))
+                cuts, removed = self.cut_off(self._rounded(solution.point))
                 for cut in cuts:
                     relaxation.add_rows(cut.rows)
                     assumed |= cut.assumed
@@ -127,7 +127,7 @@ class Search:
         ledger.prove(min(nodes[0][0] if nodes else np.inf, settled), assumed)
         return False
 
-    def _cut_off(self, point: Vector) -> tuple[list[Cut], bool]:
+    def cut_off(self, point: Vector) -> tuple[list[Cut], bool]:
         """Separate one point; say whether its cuts remove it."""
         cuts = [cut for cut in self._separator.separate(point) if len(cut.rows)]
         self._ledger.iterations += 1

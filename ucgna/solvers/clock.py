@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from math import inf
 
 
@@ -10,7 +11,13 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    def __init__(self, seconds: float = inf, parent: "Clock | None" = None) -> None:
+    def __init__(
+        self,
+        seconds: float = inf,
+        parent: "Clock | None" = None,
+        until: Callable[[], bool] | None = None,
+    ) -> None:
+        self._until = until
         self._start = time.monotonic()
         self._seconds = seconds
         self._parent = parent
@@ -22,7 +29,7 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        if self._stopped.is_set():
+        if self._stopped.is_set() or (self._until and self._until()):
             return 0.0
         own = max(self._seconds - self.elapsed, 0.0)
         return min(own, self._parent.remaining) if self._parent else own
@@ -31,9 +38,9 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining <= 0
 
-    def within(self, seconds: float) -> "Clock":
-        """A clock for one step: it ends after `seconds`, or with this one."""
-        return Clock(seconds, self)
+    def within(self, seconds: float = inf, until: Callable[[], bool] | None = None) -> "Clock":
+        """A clock for one step: it ends after `seconds`, once `until` holds, or with this one."""
+        return Clock(seconds, self, until)
 
     def stop(self) -> None:
         self._stopped.set()

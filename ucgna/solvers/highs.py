@@ -48,9 +48,6 @@ class LinearSolver:
             )  # fmt: skip
         return np.arange(first, self.height)
 
-    def delete_rows(self, rows: Index) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
-
     def set_column_bounds(self, columns: Index, lower: Vector, upper: Vector) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
@@ -59,14 +56,6 @@ class LinearSolver:
 
     def set_costs(self, columns: Index, costs: Vector) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
-
-    @property
-    def basis(self) -> Any:
-        return self._highs.getBasis()
-
-    @basis.setter
-    def basis(self, basis: Any) -> None:
-        self._highs.setBasis(basis)
 
     def solve(self, clock: Clock) -> Solution:
         highs = self._highs
@@ -102,6 +91,7 @@ def solve_mixed_integer(
     on_point: Callable[[Vector], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
     options: Mapping[str, Any] | None = None,
+    retry: bool = True,
 ) -> Solution:
     """`start` gives the integer columns of a solution; the rest is completed."""
     if not program.integer.any():
@@ -128,7 +118,7 @@ def solve_mixed_integer(
             )
         highs.run()
         outcome = _OUTCOMES.get(highs.getModelStatus(), "failed")
-        if outcome in ("optimal", "stopped"):
+        if outcome in ("optimal", "stopped") or not retry:
             break
     info = highs.getInfo()
     if outcome not in ("optimal", "stopped"):

@@ -1,0 +1,165 @@
+"""One period's gas cost as a convex function of the plants' burn, and the planes under it."""
+
+import threading
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ucgna.commit.planes import Plane, Planes
+from ucgna.errors import SolverError
+from ucgna.model.gas import NETWORK_VARIABLES
+from ucgna.model.matrices import Matrices
+from ucgna.solvers.clarabel import ConicSolver
+from ucgna.solvers.program import (
+    Index,
+    Program,
+    Rows,
+    Solution,
+    Vector,
+    at_active_bounds,
+    touches,
+)
+
+_NEGLIGIBLE_BURN = 1e-6
+
+
+class GasInfeasible(Exception):
+    """A period's gas network has no feasible state, whatever the plants burn."""
+
+
+@dataclass(frozen=True)
+class GasState:
+    """The network cleared for one burn. Costs are in $ over the unit of burn, so slopes are prices."""
+
+    cost: float
+    point: Vector
+    plane: Plane
+    deliverable: bool
+
+
+class GasMarket:
+    """The gas network's part of the follower, cut out of the matrices period by period."""
+
+    def __init__(self, matrices: Matrices) -> None:
+        case, whole = matrices.case, matrices.problem.follower
+        self.zones = [zone for zone in case.zones if zone.binding]
+        self.burn = matrices.columns("plant_burn", matrices.day.plants)
+        self.is_column = matrices.compiled.columns.within(*NETWORK_VARIABLES)
+        self.periods = range(case.periods if case.junctions else 0)
+        self.planes = Planes(len(self.periods), self.burn.shape[1], len(self.zones))
+        self.columns: list[Index] = []
+        self.rows: list[Index] = []
+        self._programs: list[Program] = []
+        self._solvers = threading.local()
+        self._cached = lru_cache(maxsize=1024)(self._clear)
+        self.weight = 0.0
+        if not self.periods:
+            return
+        self.burn_unit = matrices.compiled.units["plant_burn"]
+        self.weight = (1 - case.beta) * self.burn_unit / matrices.dollars
+        follower_rows = np.flatnonzero(matrices.problem.follower_rows)
+        self._links = []
+        for t in self.periods:
+            own = self.is_column & (matrices.period_of == t)
+            rows = touches(whole.rows.matrix, own)
+            part = replace(
+                whole,
+                cost=whole.cost / self.weight,
+                rows=whole.rows.take(rows),
+                cones=whole.cones.take(whole.cones.touches(own)),
+            )
+            self._programs.append(part.restricted(own, np.zeros(whole.width)))
+            self._links.append(part.rows.matrix[:, self.burn[t]].toarray())
+            self.columns.append(np.flatnonzero(own))
+            self.rows.append(follower_rows[rows])
+        self._baskets = [self._basket(matrices, t) for t in self.periods]
+        self._kinds = _kinds(self._programs)
+        self._bounds = {kind: self._stacked_bounds(kind) for kind in set(self._kinds)}
+        dearest = max(case.gas_price_cap, *(supply.price for supply in case.supplies), 1.0)
+        # Burn beyond the network is bought outside it: first at a price that keeps the numbers
+        # mild, and if that is used, at one above what any lost load would pay for the gas.
+        worth = case.beta * case.value_of_lost_load / (1 - case.beta)
+        self._outside_prices = (5 * dearest, max(50 * dearest, worth))
+
+    def clear(self, t: int, burn: Vector) -> GasState:
+        return self._cached(t, (np.round(burn, 10) + 0.0).tobytes())
+
+    def price_floor(self, t: int, burn: Vector, zone: int) -> float:
+        """No optimal dual at this burn prices the zone lower.
+
+        The cost is convex, so the price is no higher once a little of the zone's basket is given.
+        """
+        relief = 1e-3 * self._baskets[t][zone]
+        solution = self._solve(t, self._links[t] @ burn + relief, self._outside_prices[0])
+        return float(self._baskets[t][zone] @ solution.duals.rows) if solution.found else -np.inf
+
+    def zone_prices(self, t: int, duals: Vector) -> Vector:
+        return np.asarray(self._baskets[t] @ duals)
+
+    def _clear(self, t: int, key: bytes) -> GasState:
+        link, program = self._links[t], self._programs[t]
+        burn = np.frombuffer(key)
+        for price in self._outside_prices:
+            solution = self._solve(t, link @ burn, price)
+            if solution.outcome == "infeasible":
+                raise GasInfeasible
+            if not solution.found:
+                raise SolverError(f"the cone solver failed on the gas network in period {t + 1}")
+            deliverable = bool(solution.point[program.width :].sum() < _NEGLIGIBLE_BURN)
+            if deliverable:
+                break
+        duals, slope = solution.duals, -solution.duals.rows @ link
+        row_lower, row_upper, lower, upper, offset = self._bounds[self._kinds[t]]
+        intercepts = np.full(len(self.periods), -np.inf)
+        intercepts[self._kinds == self._kinds[t]] = (
+            at_active_bounds(duals.rows, row_lower, row_upper)
+            + at_active_bounds(duals.columns[: program.width], lower, upper)
+            - offset @ duals.cones
+        )
+        plane = Plane(intercepts, slope, self.zone_prices(t, duals.rows), duals.rows)
+        self.planes.add(plane)
+        cost = float(intercepts[t] + slope @ burn)
+        return GasState(cost, solution.point[: program.width], plane, deliverable)
+
+    def _solve(self, t: int, taken: Vector, outside_price: float) -> Solution:
+        program, link = self._programs[t], self._links[t]
+        solvers = self._solvers.__dict__
+        if (t, outside_price) not in solvers:
+            cost = np.full(2 * link.shape[1], outside_price)
+            wide = program.with_columns(cost, 0, np.inf, sparse.csr_array(np.hstack([-link, link])))
+            solvers[t, outside_price] = wide, ConicSolver(wide)
+        wide, solver = solvers[t, outside_price]
+        rows = Rows(wide.rows.matrix, wide.rows.lower - taken, wide.rows.upper - taken)
+        solution: Solution = solver.solve(replace(wide, rows=rows))
+        return solution
+
+    def _basket(self, matrices: Matrices, t: int) -> Vector:
+        """For each zone, an equal share on the balance of each of its junctions."""
+        basket = np.zeros((len(self.zones), len(self.rows[t])))
+        for z, zone in enumerate(self.zones):
+            rows = matrices.compiled.rows.find("gas_balance", [(j, t + 1) for j in zone.junctions])
+            basket[z, np.searchsorted(self.rows[t], rows)] = 1 / len(rows)
+        return basket
+
+    def _stacked_bounds(self, kind: int) -> list[Vector]:
+        like = [p for p, k in zip(self._programs, self._kinds, strict=True) if k == kind]
+        parts = [(p.rows.lower, p.rows.upper, p.lower, p.upper, p.cones.offset) for p in like]
+        return [np.array(part) for part in zip(*parts, strict=True)]
+
+
+def _kinds(programs: list[Program]) -> Index:
+    """Periods of one kind differ only in their finite bounds, so they share their dual solutions."""
+
+    def shape(program: Program) -> bytes:
+        rows, cones = program.rows, program.cones
+        arrays = [program.cost, cones.sizes]
+        arrays += [np.isfinite(b) for b in (program.lower, program.upper, rows.lower, rows.upper)]
+        for matrix in (rows.matrix, cones.matrix):
+            ordered = matrix.sorted_indices()
+            arrays += [ordered.data, ordered.indices, ordered.indptr]
+        return b"".join(array.tobytes() for array in arrays)
+
+    first: dict[bytes, int] = {}
+    return np.array([first.setdefault(shape(p), t) for t, p in enumerate(programs)], dtype=np.intp)

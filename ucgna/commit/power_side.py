@@ -1,0 +1,105 @@
+"""The high-point problem with the gas network and the cones left to cuts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ucgna.commit.gas_market import GasMarket
+from ucgna.commit.planes import Plane
+from ucgna.model.matrices import Matrices
+from ucgna.solvers.program import Cones, Index, Mask, Matrix, Rows, Vector, touches, widen
+from ucgna.solvers.tangents import shortfall, tangents
+
+
+@dataclass(frozen=True)
+class GasCuts:
+    rows: Rows
+    periods: Index
+    planes: list[Plane]
+
+
+class PowerSide:
+    """Keeps the columns of the matrices, and adds one per period for its gas cost.
+
+    The gas network's columns and the bid selection are held at zero, and their rows left out.
+    """
+
+    def __init__(self, matrices: Matrices) -> None:
+        self.matrices, self.gas = matrices, GasMarket(matrices)
+        whole, labels = matrices.problem.high_point, matrices.compiled.columns
+        self.unused = self.gas.is_column | labels.within("reached")
+        self.kept_rows = np.flatnonzero(~touches(whole.rows.matrix, self.unused))
+        self.gas_cost = whole.width + np.arange(len(self.gas.periods))
+        self.program = replace(
+            whole,
+            cost=whole.cost * ~self.unused,
+            lower=np.where(self.unused, 0.0, whole.lower),
+            upper=np.where(self.unused, 0.0, whole.upper),
+            integer=whole.integer & ~self.unused,
+            rows=whole.rows.take(self.kept_rows),
+            cones=Cones.none(whole.width),
+        ).with_columns(np.full(len(self.gas_cost), self.gas.weight), -np.inf, np.inf)
+        self.period_of = np.concatenate([matrices.period_of, np.arange(len(self.gas_cost))])
+        curved = ~whole.cones.touches(self.unused)
+        self._cones = whole.cones.take(curved)
+        cones = matrices.compiled.cones
+        self._switch = labels.find(
+            "on", [cones.keys[c] if cones.families[c] == "heat_rate" else () for c in np.flatnonzero(curved)]
+        )
+
+    def first_gas_cuts(self) -> GasCuts:
+        return self.gas_cuts(np.zeros(self.program.width), -np.inf, exact=True)
+
+    def first_tangents(self) -> Rows:
+        """One to each heat rate, at full output."""
+        full = np.where(np.isfinite(self.program.upper), self.program.upper, 0.0)
+        return self._tangents(full, np.ones(len(self._cones), dtype=bool))
+
+    def tangent_cuts(self, point: Vector, tolerance: float) -> Rows:
+        """Tangents that the point breaks. A part-committed unit is judged at its output when on."""
+        share = np.where(self._switch >= 0, point[self._switch], 1.0)
+        when_on = point.copy()
+        on, mw = point[self.matrices.on], point[self.matrices.mw]
+        when_on[self.matrices.mw] = mw / np.maximum(on, 1e-6)
+        heat_rate = self._switch >= 0
+        rows = Rows.stack(
+            [
+                self._tangents(when_on, heat_rate & (share > 1e-6)),
+                self._tangents(point, ~heat_rate & (shortfall(self._cones, point) > 0)),
+            ]
+        )
+        return rows.take(rows.violation(point) > tolerance)
+
+    def tangents_at(self, point: Vector) -> Rows:
+        return self._tangents(point, (self._switch < 0) | (point[self._switch] > 0.5))
+
+    def gas_cuts(self, point: Vector, tolerance: float, exact: bool = False) -> GasCuts:
+        """The planes that the point is below: the best known, or `exact` at each period's burn."""
+        gas, burns = self.gas, list(enumerate(point[self.gas.burn][: len(self.gas.periods)]))
+        planes = [gas.clear(*at).plane if exact else gas.planes.highest(*at) for at in burns]
+        cuts = self.plane_rows(np.arange(len(planes)), planes)
+        broken = np.flatnonzero(cuts.violation(point) > tolerance)
+        return GasCuts(cuts.take(broken), broken, [planes[t] for t in broken])
+
+    def plane_rows(self, periods: Index, planes: list[Plane]) -> Rows:
+        if not planes:
+            return Rows.none(self.program.width)
+        values = np.array([np.append(-plane.slope, 1.0) for plane in planes])
+        columns = np.hstack([self.gas.burn[periods], self.gas_cost[periods, None]])
+        size = np.maximum(abs(values).max(axis=1) / 100, 1.0)
+        starts = np.arange(len(planes) + 1) * values.shape[1]
+        matrix = Matrix(
+            ((values / size[:, None]).ravel(), columns.ravel(), starts),
+            shape=(len(planes), self.program.width),
+        )
+        heights = [plane.intercepts[t] for t, plane in zip(periods, planes, strict=True)]
+        return Rows.at_least(matrix, heights / size)
+
+    def _tangents(self, point: Vector, chosen: Mask) -> Rows:
+        """A unit that is off makes nothing, so its tangent's constant may move onto `on`."""
+        rows, switch = tangents(self._cones, point, chosen), self._switch[chosen]
+        has = np.flatnonzero(switch >= 0)
+        shape = len(rows), self.program.width
+        moved = sparse.csr_array((-rows.lower[has], (has, switch[has])), shape=shape)
+        return Rows.at_least(widen(rows.matrix, shape[1]) + moved, rows.lower * (switch < 0))

@@ -1,0 +1,97 @@
+"""What the threads of one solve share, and the judge of each schedule that they propose."""
+
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+
+
+from ucgna.bilevel.independent import Answer
+from ucgna.bilevel.ledger import Ledger
+from ucgna.commit.fleet import Commitment, Fleet
+from ucgna.commit.follower import Cleared, Follower
+from ucgna.commit.levels import Ladder
+from ucgna.commit.power_side import PowerSide
+from ucgna.commit.relaxation import Relaxation
+from ucgna.model.validity import PRICE_ALLOWANCE
+from ucgna.solvers.clock import Clock
+from ucgna.solvers.program import Mask
+
+_ROW_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A commitment, cleared. `offenders` (by period and gas-fired unit) do not bear their price."""
+
+    on: Commitment
+    cleared: Cleared
+    valid: bool
+    offenders: Mask
+
+
+class Workbench:
+    relaxation: Relaxation
+
+    def __init__(self, side: PowerSide, ledger: Ledger[Answer]) -> None:
+        self.side, self.ledger, self.fleet = side, ledger, Fleet(side.matrices)
+        self.cheapest: Trial | None = None  # valid or not
+        self.improvements: list[Trial] = []  # the last few best valid ones
+        problem = side.matrices.problem
+        self._rules = side.program.rows.take(
+            ~(problem.follower_rows | problem.coupling_rows)[side.kept_rows]
+        )
+        self._local, self._lock = threading.local(), threading.Lock()
+
+    @property
+    def incumbent(self) -> Trial | None:
+        return self.improvements[-1] if self.improvements else None
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        return Ladder(self.side, self.fleet)
+
+    @cached_property
+    def excess_cost(self) -> float:
+        """A price on burn, in the master's units, above what lost load would pay for it."""
+        case, matrices = self.side.matrices.case, self.side.matrices
+        return case.value_of_lost_load * matrices.compiled.units["plant_burn"] / matrices.dollars
+
+    @property
+    def follower(self) -> Follower:
+        """This thread's own."""
+        if not hasattr(self._local, "follower"):
+            self._local.follower = Follower(self.side)
+        follower: Follower = self._local.follower
+        return follower
+
+    def obeys_rules(self, on: Commitment) -> bool:
+        program = self.side.program
+        leader, columns = self.fleet.leader_point(on, program.width), self.side.matrices.on
+        within = (program.lower[columns] <= on).all() and (on <= program.upper[columns]).all()
+        return bool(within and self._rules.violation(leader).max(initial=0) <= _ROW_TOLERANCE)
+
+    def attempt(self, on: Commitment, clock: Clock) -> Trial | None:
+        """Clear a commitment, and offer it to the ledger if its own prices show it valid."""
+        if not self.obeys_rules(on):
+            return None
+        problem, fleet = self.side.matrices.problem, self.fleet
+        cleared = self.follower.clear(fleet.leader_point(on, self.side.program.width), clock)
+        if cleared is None:
+            return None
+        fleet.select_blocks(cleared.point)
+        point = cleared.point[: problem.high_point.width]
+        valid = (
+            problem.dual_rows.violation(point, cleared.duals).max(initial=0) <= 1e-9
+            and problem.coupling.violation(point).max(initial=0) <= _ROW_TOLERANCE
+        )
+        prices = cleared.zone_prices[:, fleet.zone]
+        offenders = fleet.bearable_price(cleared.point) + PRICE_ALLOWANCE < prices
+        trial = Trial(on, cleared, bool(valid), offenders & self.side.matrices.bid_validity)
+        with self._lock:
+            if self.cheapest is None or cleared.cost < self.cheapest.cleared.cost:
+                self.cheapest = trial
+            if valid and (self.incumbent is None or cleared.cost < self.incumbent.cleared.cost):
+                self.improvements = [*self.improvements[-1:], trial]
+        if valid:
+            self.ledger.offer(cleared.cost, Answer(point, cleared.duals))
+        return trial
