@@ -239,7 +239,11 @@ def _dual_rows(
         if id(constraint) not in row_of:
             raise InputError(f"{variable} is the dual of {constraint}: no linear follower row")
     meaning = Matrix(
-        ([dual[2] for dual in duals], [row_of[id(dual[1])] for dual in duals], range(len(duals) + 1)),
+        (
+            [dual[2] for dual in duals],
+            [row_of[id(dual[1])] for dual in duals],
+            range(len(duals) + 1),
+        ),
         shape=(len(duals), len(dual_unit)),
     )
     rows = priced.rows(width + len(duals))

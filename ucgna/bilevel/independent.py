@@ -15,7 +15,7 @@ from ucgna.bilevel.problem import BilevelProblem
 from ucgna.bilevel.subproblems import DualAnswer, DualSubproblem, PrimalAnswer, PrimalSubproblem
 from ucgna.errors import InputError, SolverError
 from ucgna.solvers.clock import Clock
-from ucgna.solvers.program import Vector
+from ucgna.solvers.program import Program, Vector
 from ucgna.solvers.tangents import shortfall, tangents
 
 # The two subproblems agree when their values differ by less than this share.
@@ -95,8 +95,7 @@ class IndependentSeparator:
         dual, primal = pair
         bounds = self._problem.high_point
         if primal.outcome == "infeasible":
-            zero = Affine(0.0, 0 * primal.under.slope)
-            return [Cut("feasibility", not_negative(_eased(zero - primal.under, point), bounds))]
+            return [infeasibility_cut(primal, point, bounds)]
         ratio, under = self._cost_ratio, primal.under
         row = without_dust(np.append(-ratio * under.slope, 1.0), ratio * under.constant, bounds)
         cuts = [Cut("optimality", row)]
@@ -148,6 +147,12 @@ class IndependentSeparator:
         if self.dual.dual_bound > before:
             self._seen.clear()
             raise DualBoundRaised
+
+
+def infeasibility_cut(primal: PrimalAnswer, point: Vector, bounds: Program) -> Cut:
+    """From the ray of a primal subproblem that is infeasible at `point`."""
+    room = Affine(-primal.under.constant, -primal.under.slope)
+    return Cut("feasibility", not_negative(_eased(room, point), bounds))
 
 
 def cost_ratio(problem: BilevelProblem) -> float:

@@ -2,7 +2,6 @@
 
 import threading
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import Generic, TypeVar
@@ -22,9 +21,10 @@ class Entry:
 
 
 class Ledger(Generic[Answer]):
-    """Stops its clock as soon as the gap is closed."""
+    """Stops its clock as soon as the gap is closed; for `exact_seconds`, only once it is zero."""
 
-    def __init__(self, clock: Clock, gap: float) -> None:
+    def __init__(self, clock: Clock, gap: float, exact_seconds: float = 0.0) -> None:
+        self._exact_seconds = exact_seconds
         self.clock = clock
         self.target_gap = gap
         self.best: Answer | None = None
@@ -34,6 +34,7 @@ class Ledger(Generic[Answer]):
         self.history: list[Entry] = []
         self._proved = -inf
         self._assumed = -inf
+        self._open = True
         self._lock = threading.Lock()
 
     @property
@@ -46,19 +47,17 @@ class Ledger(Generic[Answer]):
 
     @property
     def cutoff(self) -> float:
-        """A bound that reaches this closes the gap."""
-        if self.objective == inf:
-            return inf
-        return self.objective - max(self.target_gap, GAP_FLOOR) * max(abs(self.objective), 1e-3)
+        """A bound that reaches this ends the search."""
+        return self._within(0.0 if self.clock.elapsed < self._exact_seconds else self.target_gap)
 
     @property
     def closed(self) -> bool:
-        return self.bound >= self.cutoff
+        return self.bound >= self._within(self.target_gap)
 
     def offer(self, objective: float, answer: Answer) -> bool:
         """Keep a bilevel-feasible answer if it is the best so far."""
         with self._lock:
-            if objective >= self.objective:
+            if objective >= self.objective or not self._open:
                 return False
             self.best, self.objective = answer, objective
             self._record()
@@ -67,7 +66,7 @@ class Ledger(Generic[Answer]):
     def prove(self, bound: float, assumed: bool = False) -> None:
         """No answer that is better than the best so far costs less than `bound`."""
         with self._lock:
-            if bound > (self.bound if assumed else self._proved):
+            if self._open and bound > (self.bound if assumed else self._proved):
                 if assumed:
                     self._assumed = bound
                 else:
@@ -83,12 +82,13 @@ class Ledger(Generic[Answer]):
 
     def count(self, kind: str, number: int) -> None:
         with self._lock:
-            self.cuts[kind] += number
+            if self._open:
+                self.cuts[kind] += number
 
-    def snapshot(self, read: Callable[["Ledger[Answer]"], None]) -> None:
-        """Run `read` while no thread can change the ledger."""
+    def close(self) -> None:
+        """From now on a thread that is late to stop changes nothing."""
         with self._lock:
-            read(self)
+            self._open = False
 
     def _record(self) -> None:
         entry = Entry(self.clock.elapsed, self.objective, self.bound)
@@ -97,5 +97,10 @@ class Ledger(Generic[Answer]):
             self.history[-1] = Entry(last.seconds, entry.objective, entry.bound)
         else:
             self.history.append(entry)
-        if self.closed:
+        if self.bound >= self.cutoff:
             self.clock.stop()
+
+    def _within(self, gap: float) -> float:
+        if self.objective == inf:
+            return inf
+        return self.objective - max(gap, GAP_FLOOR) * max(abs(self.objective), 1e-3)

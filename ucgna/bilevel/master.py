@@ -24,12 +24,12 @@ class DualBoundRaised(Exception):
 
 class Master:
     def __init__(self, program: Program) -> None:
-        self._base = program
+        self.base = program
         self.cuts: list[Cut] = []
 
     @property
     def program(self) -> Program:
-        return self._base.with_rows(*(cut.rows for cut in self.cuts))
+        return self.base.with_rows(*(cut.rows for cut in self.cuts))
 
     @property
     def assumed(self) -> bool:

@@ -28,7 +28,10 @@ class Products:
         entries = sparse.coo_array(rows.matrix @ keep)
         entries.eliminate_zeros()
         self._row, value = entries.row, entries.data
-        from_below, from_above = np.isfinite(rows.lower[self._row]), np.isfinite(rows.upper[self._row])
+        from_below, from_above = (
+            np.isfinite(rows.lower[self._row]),
+            np.isfinite(rows.upper[self._row]),
+        )
         rising = abs(value) * np.where(value > 0, from_below, from_above)
         falling = abs(value) * np.where(value > 0, from_above, from_below)
 
@@ -79,13 +82,17 @@ class Products:
         rising, falling, now = self.rising[:count], self.falling[:count], copies[:count]
         relied_on = np.bincount(self._row, rising * now + falling * (1 - now), len(slack))
         kept = 1 - np.clip(slack / np.maximum(relied_on, 1e-12), 0, 1)[self._row]
-        copies[:count] = np.select([falling == 0, rising == 0], [now * kept, 1 - (1 - now) * kept], now)
+        copies[:count] = np.select(
+            [falling == 0, rising == 0], [now * kept, 1 - (1 - now) * kept], now
+        )
         return copies
 
     def charge(self, copies: Vector, bound: float) -> Affine:
         """What the copies cost, as a function of the leader's variables."""
         up, down = bound * self.rising * copies, bound * self.falling * (1 - copies)
-        return Affine(float(up.sum()), np.bincount(self.column, down - up, self._width).astype(float))
+        return Affine(
+            float(up.sum()), np.bincount(self.column, down - up, self._width).astype(float)
+        )
 
     def largest_dual(self, duals: Duals, cones: Cones) -> float:
         sizes = np.concatenate([abs(duals.rows[self._row]), duals.cones[cones.heads[self._cone]]])

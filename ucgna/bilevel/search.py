@@ -55,7 +55,9 @@ class Search:
     def round(self, clock: Clock) -> bool:
         """Solve the master once as a MIP. False when another round could not change anything."""
         master, ledger = self._master, self._ledger
-        assumed, found, raised = master.assumed, [], []
+        assumed = master.assumed
+        found: list[tuple[Vector, bool]] = []
+        raised: list[Exception] = []
         step = clock.within()
 
         def separate(point: Vector) -> None:
@@ -106,7 +108,7 @@ class Search:
                 continue
             value, values = solution.objective, solution.point[columns]
             distance = abs(values - np.round(values))
-            if nodes and value > nodes[0][0] + 1e-9 * abs(value) or value >= ledger.cutoff:
+            if (nodes and value > nodes[0][0] + 1e-9 * abs(value)) or value >= ledger.cutoff:
                 heapq.heappush(nodes, (value, next(order), lower, upper))
             elif distance.max(initial=0.0) > _INTEGRAL:
                 k = int(np.argmax(distance))

@@ -16,11 +16,12 @@ from ucgna.solvers.program import Cones, Outcome, Program, Rows, Solution, Vecto
 
 @dataclass(frozen=True)
 class PrimalAnswer:
-    """`under(x)` bounds the value from below at every x. If infeasible, `under(x) <= 0` is a cut."""
+    """`under(x)` is below the value at every x. If infeasible, `under(x) <= 0` is a cut."""
 
     outcome: Outcome
     value: float
     point: Vector
+    duals: Vector  # by row of the high-point problem
     under: Affine
     norm: float
 
@@ -41,8 +42,9 @@ class DualAnswer:
 class PrimalSubproblem:
     """The paper's (S2)': the follower, held also to the leader's rows on its variables."""
 
-    def __init__(self, problem: BilevelProblem) -> None:
-        self._program = problem.follower.with_rows(problem.coupling)
+    def __init__(self, problem: BilevelProblem, coupled: bool = True) -> None:
+        self._program = problem.follower.with_rows(*[problem.coupling] * coupled)
+        self._rows = problem.follower_rows
         self._columns = problem.follower_columns
 
     def solve(self, point: Vector, clock: Clock, penalty: float = 0.0) -> PrimalAnswer:
@@ -55,12 +57,16 @@ class PrimalSubproblem:
         duals = solution.duals
         slope = -(duals.rows @ whole.rows.matrix + duals.cones @ whole.cones.matrix)
         slope[self._columns] = 0.0
-        under = Affine(duals.value(exact) - slope @ point, slope)
+        under = Affine(duals.value(exact) - float(slope @ point), slope)
         norm = abs(duals.rows).sum() + duals.cones[exact.cones.heads].sum()
         answer = point.copy()
         if solution.found:
             answer[self._columns] = solution.point
-        return PrimalAnswer(solution.outcome, solution.objective, answer, under, float(norm))
+        by_row = np.zeros(len(self._rows))
+        by_row[self._rows] = duals.rows[: self._rows.sum()]
+        return PrimalAnswer(
+            solution.outcome, solution.objective, answer, by_row, under, float(norm)
+        )
 
 
 class DualSubproblem:
@@ -92,10 +98,16 @@ class DualSubproblem:
         point = point[: problem.high_point.width]
         follower = problem.follower.restricted(problem.follower_columns, products.without(point))
         cost, lower, upper = products.copies(point, self.dual_bound, hold=not trust_bound)
-        program = follower.with_columns(rows.on_leader @ point - rows.lower, 0, np.inf, self._sellers)
+        program = follower.with_columns(
+            rows.on_leader @ point - rows.lower, 0, np.inf, self._sellers
+        )
         first_copy = program.width
         program = program.with_columns(
-            cost + penalty * products.weight_slope, lower, upper, products.in_rows, products.in_cones
+            cost + penalty * products.weight_slope,
+            lower,
+            upper,
+            products.in_rows,
+            products.in_cones,
         )
         program = _with_size_penalty(program, first_copy, penalty)
         moving = program.lower < program.upper
@@ -109,7 +121,7 @@ class DualSubproblem:
             values[:] = 0.0
         values[moving] = solution.point
         primal, sales = values[: follower.width], values[follower.width : first_copy]
-        over = Affine(follower.cost @ primal - sales @ rows.lower, sales @ rows.on_leader)
+        over = Affine(float(follower.cost @ primal - sales @ rows.lower), sales @ rows.on_leader)
         norm = float(abs(primal).sum() + sales.sum())
         if is_ray:
             return DualAnswer("unbounded", -np.inf, nothing, sales, over, norm)

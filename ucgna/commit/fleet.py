@@ -79,7 +79,9 @@ class Fleet:
 
     def _bearable_by_block(self, point: Vector) -> Vector:
         mw = self._matrices.values(point, self._matrices.mw[:, self.gas_fired])[..., None]
-        inside = (self.bottom_mw - EDGE_ALLOWANCE_MW <= mw) & (mw <= self.top_mw + EDGE_ALLOWANCE_MW)
+        inside = (self.bottom_mw - EDGE_ALLOWANCE_MW <= mw) & (
+            mw <= self.top_mw + EDGE_ALLOWANCE_MW
+        )
         return np.where(inside, self.bearable, -np.inf)
 
 

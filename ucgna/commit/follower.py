@@ -37,7 +37,7 @@ class Follower:
     def __init__(self, side: PowerSide) -> None:
         self._side, problem = side, side.matrices.problem
         program = side.program
-        self._own = np.append(problem.follower_columns & ~side.unused, side.gas_cost >= 0)
+        self._own = side.is_follower & ~side.unused
         self._position = np.cumsum(self._own) - 1
         mine = problem.follower_rows[side.kept_rows]
         rows, ids = program.rows.take(mine), side.kept_rows[mine]
@@ -65,7 +65,10 @@ class Follower:
             if not solution.found:
                 return None
             point = self._point(solution)
-            curved, gas = side.tangent_cuts(point, _TANGENT_TOLERANCE), side.gas_cuts(point, _GAS_TOLERANCE)
+            curved, gas = (
+                side.tangent_cuts(point, _TANGENT_TOLERANCE),
+                side.gas_cuts(point, _GAS_TOLERANCE),
+            )
             if not len(curved) and not len(gas.rows):
                 gas = side.gas_cuts(point, _GAS_TOLERANCE, exact=True)
                 if not len(gas.rows):
@@ -110,7 +113,10 @@ class Follower:
 
     def _implied_bounds(self) -> tuple[Vector, Vector]:
         shift = self._limits.matrix @ self._leader
-        ends = (self._limits.lower - shift) / self._factor, (self._limits.upper - shift) / self._factor
+        ends = (
+            (self._limits.lower - shift) / self._factor,
+            (self._limits.upper - shift) / self._factor,
+        )
         return np.minimum(*ends), np.maximum(*ends)
 
     def _add(self, rows: Rows) -> Index:
@@ -118,7 +124,9 @@ class Follower:
             return np.zeros(0, dtype=np.intp)
         self._rows = Rows.stack([self._rows, rows])
         shift = rows.matrix @ self._leader
-        return self._lp.add_rows(Rows(rows.matrix[:, self._own], rows.lower - shift, rows.upper - shift))
+        return self._lp.add_rows(
+            Rows(rows.matrix[:, self._own], rows.lower - shift, rows.upper - shift)
+        )
 
     def _add_gas(self, cuts: GasCuts) -> None:
         for row, t, plane in zip(self._add(cuts.rows), cuts.periods, cuts.planes, strict=True):
@@ -160,7 +168,7 @@ class Follower:
             zone_prices[t] = gas.zone_prices(t, own)
         slope = -(solution.duals.rows @ self._rows.matrix + limit_duals @ self._limits.matrix)
         slope[self._own] = 0.0
-        under = Affine(solution.objective - slope @ self._leader, slope)
+        under = Affine(solution.objective - float(slope @ self._leader), slope)
         whole = side.matrices.problem.high_point
         cost = float(whole.cost @ point[: whole.width]) + whole.constant
         pressed = solution.duals.rows > 0

@@ -35,7 +35,7 @@ def burn_limit(
     limits = levels + PRICE_ALLOWANCE
     for left in range(clearings, -1, -1):
         base, rise, prices = gas.planes.along(t, burn)
-        cheap = (prices <= limits).all(axis=1)
+        cheap = np.asarray((prices <= limits).all(axis=1))
         found = crossing(base, rise, cheap)
         if found is None:
             return None
@@ -47,7 +47,9 @@ def burn_limit(
             break
     zone = int(np.argmax(prices[above] - limits))
     inside = int(np.argmax(base + share * (1 - _RAY_STEP) * rise))
-    beyond = base + share * (1 + _RAY_STEP) * rise + _BASKET_STEP * share * burn.sum() * prices[:, zone]
+    beyond = (
+        base + share * (1 + _RAY_STEP) * rise + _BASKET_STEP * share * burn.sum() * prices[:, zone]
+    )
     normal = np.maximum(gas.planes[int(np.argmax(beyond))].slope - gas.planes[inside].slope, 0)
     if normal @ burn <= 0:
         normal = np.ones(len(burn))

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -31,7 +32,7 @@ class GasInfeasible(Exception):
 
 @dataclass(frozen=True)
 class GasState:
-    """The network cleared for one burn. Costs are in $ over the unit of burn, so slopes are prices."""
+    """The network cleared for one burn. Costs are scaled so that their slopes are in $/MMBtu."""
 
     cost: float
     point: Vector
@@ -83,6 +84,14 @@ class GasMarket:
         worth = case.beta * case.value_of_lost_load / (1 - case.beta)
         self._outside_prices = (5 * dearest, max(50 * dearest, worth))
 
+    @property
+    def least_costs(self) -> Vector:
+        """By period, what no burn can get the cost under."""
+        ends = [np.where(p.cost < 0, p.upper, p.lower)[p.cost != 0] for p in self._programs]
+        return np.array(
+            [p.cost[p.cost != 0] @ e for p, e in zip(self._programs, ends, strict=True)]
+        )
+
     def clear(self, t: int, burn: Vector) -> GasState:
         return self._cached(t, (np.round(burn, 10) + 0.0).tobytes())
 
@@ -125,7 +134,7 @@ class GasMarket:
 
     def _solve(self, t: int, taken: Vector, outside_price: float) -> Solution:
         program, link = self._programs[t], self._links[t]
-        solvers = self._solvers.__dict__
+        solvers: dict[Any, Any] = self._solvers.__dict__
         if (t, outside_price) not in solvers:
             cost = np.full(2 * link.shape[1], outside_price)
             wide = program.with_columns(cost, 0, np.inf, sparse.csr_array(np.hstack([-link, link])))
@@ -150,7 +159,7 @@ class GasMarket:
 
 
 def _kinds(programs: list[Program]) -> Index:
-    """Periods of one kind differ only in their finite bounds, so they share their dual solutions."""
+    """Periods of one kind differ only in their finite bounds, so they share dual solutions."""
 
     def shape(program: Program) -> bytes:
         rows, cones = program.rows, program.cones

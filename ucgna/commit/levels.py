@@ -49,7 +49,6 @@ class Ladder:
         self.block_columns: Index = matrices.columns("block_mw", keys).reshape(case.periods, *shape)
         self.block_rows: Index = matrices.rows("block_limit", keys).reshape(case.periods, *shape)
         self._balances = matrices.rows("power_balance", [unit.bus for unit in units])
-        self._least_mw = np.array([unit.p_min_mw for unit in units])
         self._stop_mw = np.array([unit.p_min_mw + unit.ramp_down_mw for unit in units])
         self._min_up_h = np.array([unit.min_up_h for unit in units])
         self._initially_on = np.array([unit.initially_on for unit in units], dtype=bool)
@@ -69,35 +68,24 @@ class Ladder:
             levels[:, z] = rungs[np.minimum(steps, len(rungs) - 1)]
         return levels
 
-    def borne_by(self, point: Vector) -> Vector:
-        """The highest level that the point's committed units all bear."""
-        bearable, levels = self._fleet.bearable_price(point), np.zeros_like(self.floor)
-        for z in range(len(self.rungs)):
-            levels[:, z] = bearable[:, self._fleet.zone == z].min(axis=1, initial=self.cap)
-        return levels
-
     def unit_power_prices(self, duals: Vector) -> Vector:
         """$/MWh at each gas-fired unit's bus."""
         return self._matrices.slopes(duals, self._balances) / (self._matrices.case.beta or 1.0)
 
-    def restriction(
-        self, levels: Vector, runs_up_to: Vector | None = None, backs_off_over: Vector | None = None
-    ) -> Restriction:
+    def restriction(self, levels: Vector, runs_up_to: Vector | None = None) -> Restriction:
         """Hold each unit in the blocks that bear its level.
 
-        The follower does not hold back or prop up a unit for validity's sake. So blocks that bid
-        under `runs_up_to` are filled, and a unit is banned if it needs one over `backs_off_over`.
+        The follower does not hold a unit back for validity's sake, so blocks that bid under
+        `runs_up_to` ($/MWh, by period and gas-fired unit) are filled too.
         """
         fleet = self._fleet
         bears = fleet.bearable >= levels[:, fleet.zone, None]
         least = np.where(bears, fleet.bottom_mw, np.inf).min(axis=2)
         most = np.where(bears, fleet.top_mw, -np.inf).max(axis=2)
-        banned = ~bears.any(axis=2)
+        banned = ~np.asarray(bears.any(axis=2))
         exists = np.isfinite(self._top_mw)
         filled = exists & (self._top_mw <= least[..., None]) & ~banned[..., None]
         closed = exists & (self._bottom_mw >= most[..., None])
-        if backs_off_over is not None:
-            banned |= (filled & (self._price > backs_off_over[..., None])).any(axis=2)
         if runs_up_to is not None:
             wanted = self._price < runs_up_to[..., None]
             banned |= (wanted & closed).any(axis=2)
@@ -106,7 +94,7 @@ class Ladder:
         return Restriction(self._spread(banned, no_stop), filled, closed, no_stop)
 
     def _spread(self, banned: Mask, no_stop: Mask) -> Mask:
-        """A ban reaches back to the last hour after which the unit can stop, and over short gaps."""
+        """A ban reaches back to the last hour after which the unit can stop, and over gaps."""
         banned = banned.copy()
         for t in range(len(banned) - 2, -1, -1):
             banned[t] |= banned[t + 1] & no_stop[t]
@@ -117,6 +105,3 @@ class Ladder:
             banned |= short & (hours < t) & (hours >= t - allowed_h)
             allowed_h = np.where(banned[t], 0, allowed_h + 1)
         return banned
-
-    def output_when_filled(self, filled: Mask) -> Vector:
-        return np.maximum(np.where(filled, self._top_mw, 0).max(axis=2), self._least_mw)

@@ -28,24 +28,30 @@ class PowerSide:
     def __init__(self, matrices: Matrices) -> None:
         self.matrices, self.gas = matrices, GasMarket(matrices)
         whole, labels = matrices.problem.high_point, matrices.compiled.columns
-        self.unused = self.gas.is_column | labels.within("reached")
-        self.kept_rows = np.flatnonzero(~touches(whole.rows.matrix, self.unused))
+        unused = self.gas.is_column | labels.within("reached")
+        self.kept_rows = np.flatnonzero(~touches(whole.rows.matrix, unused))
         self.gas_cost = whole.width + np.arange(len(self.gas.periods))
         self.program = replace(
             whole,
-            cost=whole.cost * ~self.unused,
-            lower=np.where(self.unused, 0.0, whole.lower),
-            upper=np.where(self.unused, 0.0, whole.upper),
-            integer=whole.integer & ~self.unused,
+            cost=whole.cost * ~unused,
+            lower=np.where(unused, 0.0, whole.lower),
+            upper=np.where(unused, 0.0, whole.upper),
+            integer=labels.within("on"),  # start and stop follow from it
             rows=whole.rows.take(self.kept_rows),
             cones=Cones.none(whole.width),
-        ).with_columns(np.full(len(self.gas_cost), self.gas.weight), -np.inf, np.inf)
+        ).with_columns(np.full(len(self.gas_cost), self.gas.weight), self.gas.least_costs, np.inf)
+        self.unused = np.append(unused, self.gas_cost < 0)
+        self.is_follower = np.append(matrices.problem.follower_columns, self.gas_cost >= 0)
         self.period_of = np.concatenate([matrices.period_of, np.arange(len(self.gas_cost))])
-        curved = ~whole.cones.touches(self.unused)
+        curved = ~whole.cones.touches(unused)
         self._cones = whole.cones.take(curved)
         cones = matrices.compiled.cones
         self._switch = labels.find(
-            "on", [cones.keys[c] if cones.families[c] == "heat_rate" else () for c in np.flatnonzero(curved)]
+            "on",
+            [
+                cones.keys[c] if cones.families[c] == "heat_rate" else ()
+                for c in np.flatnonzero(curved).tolist()
+            ],
         )
 
     def first_gas_cuts(self) -> GasCuts:
@@ -71,8 +77,13 @@ class PowerSide:
         )
         return rows.take(rows.violation(point) > tolerance)
 
-    def tangents_at(self, point: Vector) -> Rows:
-        return self._tangents(point, (self._switch < 0) | (point[self._switch] > 0.5))
+    def zone_prices(self, point: Vector) -> Vector:
+        """By period and binding zone, at the point's burn, as far as the known planes tell."""
+        gas = self.gas
+        prices = np.zeros((len(gas.burn), len(gas.zones)))
+        for t in gas.periods:
+            prices[t] = gas.planes.highest(t, point[gas.burn[t]]).zone_prices
+        return prices
 
     def gas_cuts(self, point: Vector, tolerance: float, exact: bool = False) -> GasCuts:
         """The planes that the point is below: the best known, or `exact` at each period's burn."""

@@ -29,14 +29,10 @@ def round_gas(bench: Workbench, point: Vector) -> Commitment:
     return _without(bench, round_up(bench, point), partly)
 
 
-def switch_off(bench: Workbench, trial: Trial | None, clock: Clock, share: float) -> Trial | None:
-    """Take offenders off until none is left: in each period, the `share` that bears least."""
-    fleet = bench.fleet
+def switch_off(bench: Workbench, trial: Trial | None, clock: Clock) -> Trial | None:
+    """Take offenders off until none is left."""
     while trial is not None and not trial.valid:
-        bearable = np.where(trial.offenders, fleet.bearable_price(trial.cleared.point), np.inf)
-        rank = bearable.argsort(axis=1).argsort(axis=1)
-        worst = rank < np.ceil(share * trial.offenders.sum(axis=1, keepdims=True))
-        on = _without(bench, trial.on, worst)
+        on = _without(bench, trial.on, trial.offenders)
         if np.array_equal(on, trial.on):
             # The offenders are pinned on, so the others must make room for them.
             others = trial.offenders.any(axis=1, keepdims=True) & ~trial.offenders
@@ -66,7 +62,11 @@ def _first_short_run(unit: Unit, on: Commitment) -> tuple[int, int, int] | None:
     for state, run in groupby(on.tolist()):
         end = first + len(list(run))
         begun_today = first > 0 or state != unit.initially_on
-        if begun_today and end < len(on) and end - first < (unit.min_up_h if state else unit.min_down_h):
+        if (
+            begun_today
+            and end < len(on)
+            and end - first < (unit.min_up_h if state else unit.min_down_h)
+        ):
             return first, end, state
         first = end
     return None

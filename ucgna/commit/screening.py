@@ -33,15 +33,18 @@ class Screening:
     def __init__(self, bench: Workbench) -> None:
         self._bench, side = bench, bench.side
         relaxed = bench.relaxation.point
-        day = np.ones(side.matrices.case.periods, dtype=bool)
-        self._plan = Plan(bench, hour_by_hour(bench, day, baseload(bench, relaxed)))
-        self._natural = self._plan.zone_prices(relaxed)
+        self._plan = Plan(bench, hour_by_hour(bench, baseload(bench, relaxed)))
+        self._natural = side.zone_prices(relaxed)
         self._start_cost = side.program.cost[bench.fleet.start[0, bench.fleet.gas_fired]]
         self._probes: list[Probe] = []
 
     @property
+    def ranked(self) -> list[Probe]:
+        return sorted(self._probes, key=lambda probe: probe.total)
+
+    @property
     def best(self) -> Probe | None:
-        return min(self._probes, key=lambda probe: probe.total, default=None)
+        return next(iter(self.ranked), None)
 
     def survey(self, clock: Clock) -> None:
         ladder = self._bench.ladder
@@ -62,7 +65,10 @@ class Screening:
                 return
             for sign in (1, -1):
                 wanted = best.levels * (1 + sign * step * moved)
-                self._probe(ladder.at_least(np.minimum(wanted, np.maximum(self._natural, best.levels))), clock)
+                self._probe(
+                    ladder.at_least(np.minimum(wanted, np.maximum(self._natural, best.levels))),
+                    clock,
+                )
             self._splice(clock)
 
     def _probe(self, levels: Vector, clock: Clock) -> None:
@@ -71,7 +77,7 @@ class Screening:
             return
         nearest = min(self._probes, key=lambda p: abs(p.levels - levels).sum(), default=None)
         plan.aim_at(levels, nearest.draft.point if nearest else bench.relaxation.point)
-        draft = plan.relax(clock, rounds=3, clearings=1)
+        draft = plan.relax(clock, rounds=3)
         if draft is None:
             return
         side, units = bench.side, bench.fleet.gas_fired
@@ -79,7 +85,9 @@ class Screening:
         on = draft.point[side.matrices.on[:, units]]
         spent = side.program.cost * draft.point
         blocks = bench.ladder.block_columns
-        bids = spent[side.matrices.on[:, units]] + np.where(blocks >= 0, spent[blocks], 0).sum(axis=2)
+        bids = spent[side.matrices.on[:, units]] + np.where(blocks >= 0, spent[blocks], 0).sum(
+            axis=2
+        )
         mw = side.matrices.values(draft.point, side.matrices.mw[:, units])
         margin = np.maximum(mw * draft.power_prices / side.matrices.dollars - bids, 0)
         costs = np.bincount(side.period_of, spent) + bench.excess_cost * draft.excess
@@ -99,7 +107,9 @@ class Screening:
         for hours in _HOURS_LOST:
             reach, came_from = costs[:, 0], []
             for t in range(1, costs.shape[1]):
-                switch = hours * stuck[:, t - 1] @ banned[:, t].T + banned[:, t - 1] @ starting[:, t].T
+                switch = (
+                    hours * stuck[:, t - 1] @ banned[:, t].T + banned[:, t - 1] @ starting[:, t].T
+                )
                 through = reach[:, None] + switch
                 came_from.append(through.argmin(axis=0))
                 reach = through.min(axis=0) + costs[:, t]

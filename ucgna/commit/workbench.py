@@ -4,7 +4,6 @@ import threading
 from dataclasses import dataclass
 from functools import cached_property
 
-
 from ucgna.bilevel.independent import Answer
 from ucgna.bilevel.ledger import Ledger
 from ucgna.commit.fleet import Commitment, Fleet
@@ -35,16 +34,13 @@ class Workbench:
     def __init__(self, side: PowerSide, ledger: Ledger[Answer]) -> None:
         self.side, self.ledger, self.fleet = side, ledger, Fleet(side.matrices)
         self.cheapest: Trial | None = None  # valid or not
-        self.improvements: list[Trial] = []  # the last few best valid ones
+        self.nearest: Trial | None = None  # with the fewest offenders
+        self.incumbent: Trial | None = None
         problem = side.matrices.problem
         self._rules = side.program.rows.take(
             ~(problem.follower_rows | problem.coupling_rows)[side.kept_rows]
         )
         self._local, self._lock = threading.local(), threading.Lock()
-
-    @property
-    def incumbent(self) -> Trial | None:
-        return self.improvements[-1] if self.improvements else None
 
     @cached_property
     def ladder(self) -> Ladder:
@@ -91,7 +87,9 @@ class Workbench:
             if self.cheapest is None or cleared.cost < self.cheapest.cleared.cost:
                 self.cheapest = trial
             if valid and (self.incumbent is None or cleared.cost < self.incumbent.cleared.cost):
-                self.improvements = [*self.improvements[-1:], trial]
+                self.incumbent = trial
+            if self.nearest is None or trial.offenders.sum() < self.nearest.offenders.sum():
+                self.nearest = trial
         if valid:
             self.ledger.offer(cleared.cost, Answer(point, cleared.duals))
         return trial

@@ -78,7 +78,9 @@ def gas_balance(m: Model, day: Day) -> Keyed:
 def least_supply(m: Model, day: Day) -> Keyed:
     for junction in day.case.junctions:
         if junction.supply_min_mmbtu_h > 0:
-            tiers = [s for s, tier in enumerate(day.case.supplies) if tier.junction == junction.name]
+            tiers = [
+                s for s, tier in enumerate(day.case.supplies) if tier.junction == junction.name
+            ]
             for t in day.periods:
                 supplied = sum(m.gas_supply[s, t] for s in tiers)
                 yield (junction.name, t), supplied >= junction.supply_min_mmbtu_h

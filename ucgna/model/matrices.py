@@ -78,7 +78,9 @@ class Matrices:
         return labels.find(family, keys).reshape(self.case.periods, len(prefixes))
 
 
-def compile_day(day: Day, bid_validity: bool = True, customise: Customise | None = None) -> Matrices:
+def compile_day(
+    day: Day, bid_validity: bool = True, customise: Customise | None = None
+) -> Matrices:
     with PauseGC():
         model = build_model(day, bid_validity)
         added = _apply(customise, model) if customise else []
@@ -96,7 +98,13 @@ def _apply(customise: Customise, model: Model) -> list[Any]:
     customise(model)
     added = [c for c in model.component_objects(active=True) if id(c) not in known]
     for component in added:
-        if component.ctype not in (pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet):
+        if component.ctype not in (
+            pyo.Constraint,
+            pyo.Expression,
+            pyo.Param,
+            pyo.Set,
+            pyo.RangeSet,
+        ):
             kind = component.ctype.__name__
             raise InputError(f"{component.name}: only constraints can be added, not a {kind}")
     added = [component for component in added if component.ctype is pyo.Constraint]

@@ -19,7 +19,7 @@ def burn_excess(planes: Planes, t: int, burn: Vector, levels: Vector) -> float:
     limits = levels + PRICE_ALLOWANCE
     if (prices[(base + rise).argmax()] <= limits).all():
         return 0.0
-    found = crossing(base, rise, (prices <= limits).all(axis=1))
+    found = crossing(base, rise, np.asarray((prices <= limits).all(axis=1)))
     return _LEAST_EXCESS + float(burn.sum()) * (1 - (found[0] if found else 0.0))
 
 

@@ -37,7 +37,9 @@ class Outcome:
 class Hour:
     """Ramps count for the `settled` units, against their neighbouring hours in `around`."""
 
-    def __init__(self, bench: Workbench, offers: Offers, t: int, around: Trial, settled: Mask) -> None:
+    def __init__(
+        self, bench: Workbench, offers: Offers, t: int, around: Trial, settled: Mask
+    ) -> None:
         self._bench, self._offers, self.t = bench, offers, t
         side, gas_fired = bench.side, bench.fleet.gas_fired
         self._price, self._fixed = offers.price.copy(), offers.fixed_cost.copy()
@@ -65,8 +67,8 @@ class Hour:
             self._outcomes[key] = self._dispatch(states.copy(), clock)
         return self._outcomes[key]
 
-    def confirm(self, outcome: Outcome) -> bool:
-        """Clear the gas network itself at this burn. False if that makes the hour invalid."""
+    def confirm(self, outcome: Outcome) -> None:
+        """Clear the gas network itself at this burn, which may show an excess after all."""
         if not outcome.confirmed and self._watches_prices:
             gas, before = self._bench.side.gas, outcome.excess
             burn, levels = self._plant_burn(outcome.burns), self._levels(outcome.bearable)
@@ -75,7 +77,6 @@ class Hour:
             if outcome.excess != before:
                 outcome.forecast = None
         outcome.confirmed = True
-        return outcome.excess == 0
 
     def forecast(self, outcome: Outcome) -> Vector:
         """Costs come from the Benders cuts of earlier outcomes, so they are never too high."""
@@ -124,7 +125,9 @@ class Hour:
         if not solution.found:
             nothing = np.zeros(len(gas_fired))
             return Outcome(states, 1e30, np.zeros(len(states)), nothing, nothing + np.inf)
-        above = np.where(offers.exists, solution.point[self._block_column], 0.0)[gas_fired].sum(axis=1)
+        above = np.where(offers.exists, solution.point[self._block_column], 0.0)[gas_fired].sum(
+            axis=1
+        )
         output, on = offers.least[gas_fired] + above, states[gas_fired] != OFF
         outcome = Outcome(
             states,
@@ -147,13 +150,17 @@ class Hour:
         terms[OFF] = 0.0
         k, self._solved = self._solved % _CUTS_KEPT, self._solved + 1
         self._cut_terms[k] = terms
-        self._cut_constants[k] = outcome.cost - terms[outcome.states, np.arange(terms.shape[1])].sum()
+        self._cut_constants[k] = (
+            outcome.cost - terms[outcome.states, np.arange(terms.shape[1])].sum()
+        )
 
     def _plant_burn(self, burns: Vector) -> Vector:
         return np.bincount(self._offers.plant, burns).astype(float)
 
     def _levels(self, bearable: Vector) -> Vector:
-        levels = np.full(len(self._bench.side.gas.zones), self._bench.side.matrices.case.gas_price_cap)
+        levels = np.full(
+            len(self._bench.side.gas.zones), self._bench.side.matrices.case.gas_price_cap
+        )
         np.minimum.at(levels, self._bench.fleet.zone, bearable)
         return levels
 
@@ -163,7 +170,9 @@ class Hour:
         lowest = np.zeros(len(zone), dtype=bool)
         order = np.argsort(bearable)
         lowest[order[np.unique(zone[order], return_index=True)[1]]] = True
-        others = np.where(lowest, self._levels(np.where(lowest, np.inf, bearable))[zone], levels[zone])
+        others = np.where(
+            lowest, self._levels(np.where(lowest, np.inf, bearable))[zone], levels[zone]
+        )
         after = np.tile(levels, (*changed.shape, 1))
         after[:, np.arange(len(zone)), zone] = np.minimum(others, changed)
         return after
@@ -194,9 +203,13 @@ class Hour:
         """The network's rows of the matrices, with each unit's output as its blocks and minimum."""
         side, offers = self._bench.side, self._offers
         labels, mw = side.matrices.compiled, side.matrices.mw[self.t]
-        network = np.append(labels.columns.within("shed_mw", "spill_mw", "angle_rad"), side.gas_cost < 0)
+        network = np.append(
+            labels.columns.within("shed_mw", "spill_mw", "angle_rad"), side.gas_cost < 0
+        )
         network &= side.period_of == self.t
-        rows = side.program.rows.take(labels.rows.within("power_balance", "line_limit")[side.kept_rows])
+        rows = side.program.rows.take(
+            labels.rows.within("power_balance", "line_limit")[side.kept_rows]
+        )
         rows = rows.take(np.diff(rows.matrix[:, network].indptr) > 0)
         held = point.copy()
         held[mw] = 0.0

@@ -27,7 +27,9 @@ class Moves:
         self._end = np.minimum(first + extra, periods - 1)
         hours = np.arange(periods)
         self._covered = (first[..., None] <= hours) & (hours <= self._end[..., None])
-        self._rule_costs = lru_cache(maxsize=20_000_000 // self._covered.size + len(units))(self._priced)
+        self._rule_costs = lru_cache(maxsize=20_000_000 // self._covered.size + len(units))(
+            self._priced
+        )
         self.rule_change = np.zeros((len(units), 2, *self._end.shape), dtype=np.float64)
         self.start_cost = np.zeros(len(units))
         self._on = np.zeros((len(units), periods), dtype=np.int8)
@@ -81,11 +83,17 @@ class Moves:
         change = np.diff(on, axis=1, prepend=int(unit.initially_on))
         since = np.maximum.accumulate(np.where(change != 0, hours, -abs(unit.initial_h)), axis=1)
         lasted = hours - np.hstack([np.full((len(on), 1), -abs(unit.initial_h)), since[:, :-1]])
-        early = ((change > 0) & (lasted < unit.min_down_h)) | ((change < 0) & (lasted < unit.min_up_h))
+        early = ((change > 0) & (lasted < unit.min_down_h)) | (
+            (change < 0) & (lasted < unit.min_up_h)
+        )
         early |= (on == 0) & (hours < hours_to_stop(unit))
         costs = np.zeros(len(on))
         if unit.startups:
-            tiers = np.searchsorted([tier.off_h for tier in unit.startups[1:]], lasted, side="right")
+            tiers = np.searchsorted(
+                [tier.off_h for tier in unit.startups[1:]], lasted, side="right"
+            )
             prices = np.array([tier.cost for tier in unit.startups])
-            costs = (prices[tiers] * (change > 0)).sum(axis=1) * matrices.case.beta / matrices.dollars
+            costs = (
+                (prices[tiers] * (change > 0)).sum(axis=1) * matrices.case.beta / matrices.dollars
+            )
         return np.where(early.any(axis=1), np.inf, costs)

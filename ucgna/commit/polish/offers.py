@@ -65,5 +65,7 @@ class Offers:
     def bearable(self, output: Vector) -> Vector:
         """Of gas-fired units that are on, along the last axis."""
         mw, fleet = output[..., None] * self.power_unit, self._fleet
-        inside = (fleet.bottom_mw - EDGE_ALLOWANCE_MW <= mw) & (mw <= fleet.top_mw + EDGE_ALLOWANCE_MW)
+        inside = (fleet.bottom_mw - EDGE_ALLOWANCE_MW <= mw) & (
+            mw <= fleet.top_mw + EDGE_ALLOWANCE_MW
+        )
         return np.asarray(np.where(inside, fleet.bearable, -np.inf).max(axis=-1))

@@ -39,13 +39,14 @@ class LocalSearch:
         self._approved: _Saved | None = None
         self._worth = np.zeros(len(start.on))
         self.best: Trial | None = None
-        self.kicks = 0
 
     def settle(self, clock: Clock) -> None:
         """Descend from the start, valid or not, to a valid schedule if there is one near."""
         states = self._offers.states(self._on)
         self._outcomes = [hour.outcome(states[hour.t], clock) for hour in self._hours]
-        self._worth = np.array([self._offers.worth_of_burn(o.power_prices, o.burns > 0) for o in self._outcomes])
+        self._worth = np.array(
+            [self._offers.worth_of_burn(o.power_prices, o.burns > 0) for o in self._outcomes]
+        )
         self._descend(self._worth, clock, set())
         locked: set[int] = set()
         for _ in range(_MOST_EVICTIONS):
@@ -60,7 +61,9 @@ class LocalSearch:
         if self._approved is None or not len(self._moves.units):
             return
         first = self._cost
-        self._worth = np.array([self._offers.worth_of_burn(o.power_prices, o.burns > 0) for o in self._outcomes])
+        self._worth = np.array(
+            [self._offers.worth_of_burn(o.power_prices, o.burns > 0) for o in self._outcomes]
+        )
         for _ in range(kicks):
             clock.check()
             self._kick(clock)
@@ -74,6 +77,10 @@ class LocalSearch:
         self._restore(self._approved)
 
     @property
+    def cost(self) -> float:
+        return self.best.cleared.cost if self.best else np.inf
+
+    @property
     def _cost(self) -> float:
         return sum(outcome.cost for outcome in self._outcomes) + float(self._moves.start_cost.sum())
 
@@ -83,7 +90,6 @@ class LocalSearch:
 
     def _kick(self, clock: Clock) -> None:
         """The best move over a random hour, of a unit drawn mostly from the promising ones."""
-        self.kicks += 1
         random, saved, before = self._random, self._save(), self._cost
         chances = self._worth / self._worth.sum()
         t = int(random.choice(len(chances), p=(chances + 1 / len(chances)) / 2))
@@ -94,7 +100,10 @@ class LocalSearch:
         if not len(order):
             return
         k = int(order[int(len(order) * random.random() ** 2)])
-        self._apply(k, *self._evaluated(_cheapest(priced[k : k + 1], k), clock))
+        move = _cheapest(priced[k : k + 1], k)
+        if not self._allowed(move):
+            return
+        self._apply(k, *self._evaluated(move, clock))
         if self._descend_to_valid(clock, before - self._noise, {k}):
             self._descend_to_valid(clock, np.inf, set())
             if self._valid and self._cost < before:
@@ -112,7 +121,9 @@ class LocalSearch:
                     break
             if not self._valid or self._cost >= cutoff:
                 return False
-            if all([hour.confirm(o) for hour, o in zip(self._hours, self._outcomes, strict=True)]):
+            for hour, outcome in zip(self._hours, self._outcomes, strict=True):
+                hour.confirm(outcome)
+            if self._valid:
                 return True
         return False
 
@@ -128,6 +139,9 @@ class LocalSearch:
             if priced.min(initial=0) > -self._noise:
                 return
             move = _cheapest(priced)
+            if not self._allowed(move):
+                refused.append(move)
+                continue
             trajectory, outcomes = self._evaluated(move, clock)
             change, u = float(self._moves.rule_change[move]), self._moves.units[move[0]]
             for t, new in outcomes.items():
@@ -157,6 +171,15 @@ class LocalSearch:
                 locked.add(k)
                 return True
         return False
+
+    def _allowed(self, move: Move) -> bool:
+        """The moves keep the model's own rules; the user's have to be checked."""
+        bench = self._bench
+        if not bench.side.matrices.added_constraints:
+            return True
+        on = self._on.copy()
+        on[:, self._moves.units[move[0]]] = self._moves.applied(move)
+        return bench.obeys_rules(on)
 
     def _priced(self, weight: Vector) -> Vector:
         """Each move's forecast change of cost, with excess burn at `weight` by period."""

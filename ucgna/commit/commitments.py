@@ -1,0 +1,30 @@
+"""A commitment as the user gives it: a table, a result, or an array."""
+
+import os
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ucgna.case import Case, read_commitment
+from ucgna.commit.fleet import Commitment
+from ucgna.errors import InputError
+
+CommitmentSource = str | os.PathLike[str] | xr.Dataset | Any
+
+
+def as_commitment(source: CommitmentSource, case: Case) -> Commitment:
+    if isinstance(source, str | os.PathLike):
+        return read_commitment(source, case)
+    if isinstance(source, xr.Dataset):
+        if "on" not in source:
+            raise InputError("the result given as a commitment holds no schedule")
+        source = source["on"]
+    if isinstance(source, xr.DataArray) and set(source.dims) == {"period", "unit"}:
+        source = source.reindex(unit=[unit.name for unit in case.units]).transpose("period", "unit")
+    on, shape = np.asarray(source), (case.periods, len(case.units))
+    if on.shape != shape or not np.isin(on, (0, 1)).all():
+        raise InputError(
+            f"a commitment needs a 0 or 1 for each of {shape[0]} periods and {shape[1]} units"
+        )
+    return on.astype(np.int8)

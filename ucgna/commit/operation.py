@@ -1,0 +1,90 @@
+"""From a solution of the matrices to tables in the case's own units."""
+
+import numpy as np
+
+from ucgna.bilevel.independent import Answer
+from ucgna.case import Case
+from ucgna.model.matrices import Matrices
+from ucgna.results import Operation
+from ucgna.solvers.program import Vector
+
+# Under this share of the matrices' unit of gas, a flow is the solver's noise.
+_IDLE = 1e-6
+
+
+def operation_of(matrices: Matrices, answer: Answer) -> Operation:
+    case = matrices.case
+    units, buses = [unit.name for unit in case.units], [bus.name for bus in case.buses]
+    junctions = [junction.name for junction in case.junctions]
+
+    def amounts(family: str, elements: list[str] | range) -> Vector:
+        return np.maximum(matrices.values(answer.point, matrices.columns(family, elements)), 0.0)
+
+    def prices(family: str, elements: list[str], weight: float) -> Vector:
+        return (
+            matrices.slopes(answer.duals, matrices.rows(family, elements)) / (weight or 1.0) + 0.0
+        )
+
+    on = np.asarray(answer.point[matrices.on] > 0.5, dtype=np.int8)
+    angle = matrices.values(answer.point, matrices.columns("angle_rad", buses))
+    position = {name: i for i, name in enumerate(buses)}
+    angle[:, [position[name] for name in case.reference_buses]] = 0.0
+    flow = np.zeros((case.periods, len(case.lines)))
+    for k, line in enumerate(case.lines):
+        spread = angle[:, position[line.from_bus]] - angle[:, position[line.to_bus]]
+        flow[:, k] = line.susceptance_mw_rad * (spread - np.radians(line.shift_deg))
+    noise = _IDLE * matrices.compiled.units["gas_flow"]
+    burn = amounts("burn", units)
+    gas_flow = amounts("gas_flow", [connection.name for connection in case.connections])
+    supply = amounts("gas_supply", range(len(case.supplies)))
+    duals = prices("gas_balance", junctions, 1 - case.beta)
+    return Operation(
+        on=on,
+        mw=amounts("mw", units) * on,
+        gas_mmbtu_h=np.where((on == 0) & (burn < noise), 0.0, burn),
+        shed_mw=amounts("shed_mw", buses),
+        spill_mw=amounts("spill_mw", buses),
+        angle_deg=np.degrees(angle),
+        power_price=prices("power_balance", buses, case.beta),
+        flow_mw=flow,
+        pressure_bar=np.sqrt(amounts("squared_pressure", junctions)),
+        gas_shed_mmbtu_h=amounts("gas_shed", junctions),
+        junction_price=_with_idle_prices(case, duals, _idle(case, on, gas_flow, supply, noise)),
+        gas_flow_mmbtu_h=gas_flow,
+        supply_mmbtu_h=supply,
+    )
+
+
+def _idle(case: Case, on: np.ndarray, flow: Vector, supply: Vector, noise: float) -> np.ndarray:
+    """By period, the junctions that nothing reaches and whose price nothing is judged on."""
+    position = {junction.name: j for j, junction in enumerate(case.junctions)}
+    reaching = np.zeros((case.periods, len(position)))
+    for k, connection in enumerate(case.connections):
+        reaching[:, position[connection.to_junction]] += flow[:, k]
+    for s, tier in enumerate(case.supplies):
+        reaching[:, position[tier.junction]] += supply[:, s]
+    idle = (reaching < noise) & (np.array([j.demand_mmbtu_h for j in case.junctions]) == 0)
+    named = {junction.zone for junction in case.junctions}
+    for zone in case.zones:
+        if zone.binding:
+            judged = on[:, [unit.name in zone.units for unit in case.units]].any(axis=1)
+            for name in zone.junctions:
+                idle[judged | (zone.name in named), position[name]] = False
+    return np.asarray(idle)
+
+
+def _with_idle_prices(case: Case, duals: Vector, idle: np.ndarray) -> Vector:
+    """An idle junction's dual is arbitrary; show what the first unit delivered there would cost."""
+    position = {junction.name: j for j, junction in enumerate(case.junctions)}
+    prices = np.where(idle, np.inf, duals)
+    sources = [(position[tier.junction], tier.price) for tier in case.supplies if tier.mmbtu_h > 0]
+    for j, price in sources:
+        prices[idle[:, j], j] = np.minimum(prices[idle[:, j], j], price)
+    arcs = [(position[c.from_junction], position[c.to_junction]) for c in case.connections]
+    arcs = [(i, j) for i, j in arcs if idle[:, j].any()]
+    while True:
+        before = prices.copy()
+        for i, j in arcs:
+            prices[:, j] = np.where(idle[:, j], np.fmin(prices[:, j], prices[:, i]), prices[:, j])
+        if np.array_equal(before, prices, equal_nan=True):
+            return np.where(np.isfinite(prices), prices, [j.shed_cost for j in case.junctions])

@@ -1,0 +1,74 @@
+"""The settings of a solve, checked."""
+
+import os
+from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, version
+from math import inf, isnan
+from numbers import Real
+
+from ucgna.case import Case
+from ucgna.errors import InputError
+
+METHODS = ("independent",)
+SOLVERS = ("highs",)
+MOST_STRESS = 1000.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    gap: float
+    time_limit: float
+    method: str
+    solver: str
+    heuristic: bool
+    extra_cuts: bool
+    normalise: bool
+    in_out: bool
+    dual_bound: float | None
+    threads: int | None
+
+    def __post_init__(self) -> None:
+        require_number("gap", self.gap, 0, 1)
+        require_number("time limit", self.time_limit, 0, inf, above=True)
+        if self.dual_bound is not None:
+            require_number("dual bound", self.dual_bound, 0, 1e12, above=True)
+        if self.threads is not None:
+            require_number("number of threads", self.threads, 1, 4096)
+        for what, name, known in ("method", self.method, METHODS), ("solver", self.solver, SOLVERS):
+            if name not in known:
+                raise InputError(f"there is no {what} {name!r}: choose from {', '.join(known)}")
+
+    @property
+    def cores(self) -> int:
+        usable = (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        )
+        return int(self.threads or usable or 1)
+
+    def dual_bound_for(self, case: Case) -> float:
+        """By default, ten times a whole day of the dearest penalty: a ramp can carry that much."""
+        penalty = case.beta * case.value_of_lost_load + 10 * (1 - case.beta) * case.gas_price_cap
+        return self.dual_bound or 10 * case.periods * max(penalty, 1.0)
+
+
+def require_number(what: str, value: float, least: float, most: float, above: bool = False) -> None:
+    usable = isinstance(value, Real) and not isnan(value)
+    if not usable or not least <= value <= most or (above and value == least):
+        low = f"above {least:g}" if above else f"at least {least:g}"
+        high = f" and at most {most:g}" if most < inf else ""
+        raise InputError(f"the {what} must be a number {low}{high}, not {value!r}")
+
+
+def require_stress(power_stress: float, gas_stress: float) -> None:
+    require_number("power stress", power_stress, 0, MOST_STRESS)
+    require_number("gas stress", gas_stress, 0, MOST_STRESS)
+
+
+def versions() -> dict[str, str]:
+    found = {}
+    for package in ("ucgna", "pyomo", "highspy", "clarabel"):
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            found[package] = "not installed"
+    return found
