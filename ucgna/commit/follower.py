@@ -163,7 +163,9 @@ class Follower:
             state = gas.clear(t, point[gas.burn[t]])
             if not state.deliverable:
                 return None
-            own = _gas_duals(state.plane, [(shares[k], p) for k, p in self._planes[t].items()])
+            own = _gas_duals(
+                state.plane, [(shares[k] / gas.weight, p) for k, p in self._planes[t].items()]
+            )
             point[gas.columns[t]], duals[gas.rows[t]] = state.point, own * gas.weight
             zone_prices[t] = gas.zone_prices(t, own)
         slope = -(solution.duals.rows @ self._rows.matrix + limit_duals @ self._limits.matrix)
@@ -178,10 +180,12 @@ class Follower:
 
 
 def _gas_duals(exact: Plane, shares: list[tuple[float, Plane]]) -> Vector:
-    """On a step of the supply curve the dispatch decides the price: the LP's mix of planes."""
-    used = [plane for share, plane in shares if share > 0]
-    mix = np.array([share for share, _ in shares if share > 0])
-    mix /= mix.sum()
-    if abs(mix @ np.array([plane.slope for plane in used]) - exact.slope).max(initial=0) <= _STEP:
+    """On a step of the supply curve the dispatch decides the price: the LP's mix of planes.
+
+    What the shares lack of one lies on the least cost, whose duals are zero.
+    """
+    used = [(share, plane) for share, plane in shares if share > 0]
+    slope = sum((share * plane.slope for share, plane in used), 0 * exact.slope)
+    if abs(slope - exact.slope).max(initial=0) <= _STEP:
         return exact.duals
-    return np.asarray(mix @ np.array([plane.duals for plane in used]))
+    return sum((share * plane.duals for share, plane in used), 0 * exact.duals)

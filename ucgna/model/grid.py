@@ -62,7 +62,11 @@ def line_limit(m: Model, day: Day) -> Keyed:
         if high < inf:
             for t in day.periods:
                 spread = m.angle_rad[line.from_bus, t] - m.angle_rad[line.to_bus, t]
-                yield (line.name, t), (low, spread, high)
+                if low <= high:
+                    yield (line.name, t), (low, spread, high)
+                else:  # Pyomo refuses an empty range; as two rows, the diagnosis can name the line
+                    yield (line.name, "low", t), spread >= low
+                    yield (line.name, "high", t), spread <= high
 
 
 def lost_load_cost(m: Model, day: Day) -> Any:

@@ -18,7 +18,6 @@ _OUTCOMES: dict[Any, Outcome] = {
     _STATUS.kUnbounded: "unbounded",
     _STATUS.kTimeLimit: "stopped",
     _STATUS.kInterrupt: "stopped",
-    _STATUS.kHighsInterrupt: "stopped",
     _STATUS.kSolutionLimit: "stopped",
     _STATUS.kIterationLimit: "stopped",
 }
