@@ -27,11 +27,12 @@ def bundled_cases() -> dict[str, Path]:
 
 
 def case_folder(source: str | os.PathLike[str]) -> Path:
-    """The folder that `source` names. One that exists wins over a bundled case."""
+    """The folder that `source` names. A case there wins over a bundled one."""
     name = os.fspath(source)
     path = Path(os.path.expanduser(name))
     bundled = bundled_cases()
-    if name and os.path.isdir(path):
+    shadows_nothing = name not in bundled or any(path.glob("[Cc][Aa][Ss][Ee].*"))
+    if name and os.path.isdir(path) and shadows_nothing:
         return path
     if name in bundled:
         return bundled[name]
