@@ -1,13 +1,26 @@
 """The case: one day of a power system and the gas network that fuels it."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from itertools import accumulate, pairwise
+from zoneinfo import ZoneInfo
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ucgna.case.elements import Bus, Connection, Junction, Line, Supply, Unit
+from ucgna.case.elements import (
+    Bus,
+    Connection,
+    GasStorage,
+    Junction,
+    Line,
+    Reserve,
+    Storage,
+    Supply,
+    Unit,
+)
 from ucgna.case.zones import Zone, pricing_zones
 
 
@@ -33,6 +46,42 @@ class Case:
     junctions: tuple[Junction, ...] = ()
     connections: tuple[Connection, ...] = ()
     supplies: tuple[Supply, ...] = ()
+    reserves: tuple[Reserve, ...] = ()
+    storage: tuple[Storage, ...] = ()
+    gas_storage: tuple[GasStorage, ...] = ()
+    period_minutes: int = 60
+    start: str | None = None  # ISO 8601: when period 1 begins, local to `timezone`
+    timezone: str | None = None
+    n_minus_1: bool = False
+
+    @property
+    def period_h(self) -> float:
+        return self.period_minutes / 60
+
+    @cached_property
+    def times(self) -> tuple[datetime, ...]:
+        """When each period begins, on the local clock; empty without a `start`."""
+        if self.start is None:
+            return ()
+        first, step = datetime.fromisoformat(self.start), timedelta(minutes=self.period_minutes)
+        zone = ZoneInfo(self.timezone) if self.timezone else first.tzinfo or UTC
+        first = (first if first.tzinfo else first.replace(tzinfo=zone)).astimezone(UTC)
+        return tuple((first + t * step).astimezone(zone) for t in range(self.periods))
+
+    @cached_property
+    def days(self) -> tuple[range, ...]:
+        """The periods (from 1) of each day. A day begins at period 1's time on the local clock."""
+        if self.times:
+            clocks = [time.replace(tzinfo=None) for time in self.times]
+            day_of = list(accumulate(((clock - clocks[0]).days for clock in clocks), max))
+        else:
+            day_of = [t * self.period_minutes // 1440 for t in range(self.periods)]
+        firsts = [t + 1 for t, day in enumerate(day_of) if t == 0 or day != day_of[t - 1]]
+        return tuple(range(*ends) for ends in pairwise([*firsts, self.periods + 1]))
+
+    def reserve_mw(self) -> NDArray[np.float64]:
+        """The reserve required, by period and reserve. Stress leaves it as it is."""
+        return self._shaped([(reserve.mw, reserve.profile) for reserve in self.reserves])
 
     def load_mw(self, power_stress: float = 1.0) -> NDArray[np.float64]:
         """Load by period and bus."""

@@ -10,6 +10,7 @@ class Bus:
     name: str
     load_mw: float
     profile: str | None = None
+    area: str | None = None
     angle_min_deg: float = -inf
     angle_max_deg: float = inf
     lat: float | None = None
@@ -25,6 +26,7 @@ class Line:
     limit_mw: float = inf
     max_angle_deg: float = inf
     shift_deg: float = 0.0
+    emergency_limit_mw: float | None = None  # after another line's outage; else `limit_mw`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +34,22 @@ class Bid:
     mw: float
     price: float
     max_gas_price: float | None = None
+    oil_price: float | None = None  # $/MWh on oil; a dual-fuel unit has it on every block
 
 
 @dataclass(frozen=True, kw_only=True)
 class Startup:
     off_h: float
     cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outage:
+    """Both periods are included. Under its minimum, the unit must be off."""
+
+    first_period: int
+    last_period: int
+    available_mw: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +75,17 @@ class Unit:
     heat_linear: float = 0.0
     heat_no_load: float = 0.0
     alpha: float = 1.0
+    must_run: bool = False
+    min_profile: str | None = None  # times `p_max_mw`: the least output in each period, while on
+    max_profile: str | None = None  # times `p_max_mw`: the most
+    startup_mw: float = inf  # the most in the period of a start
+    shutdown_mw: float | None = None  # the most before a stop; else the minimum plus one ramp
+    reserve_mw: float | None = None  # the most that it holds; else none with a max_profile, or any
+    outages: tuple[Outage, ...] = ()
+
+    @property
+    def dual_fuel(self) -> bool:
+        return self.gas_fired and self.bids[0].oil_price is not None
 
     @property
     def gas_fired(self) -> bool:
@@ -104,4 +127,42 @@ class Connection:
 class Supply:
     junction: str
     mmbtu_h: float
+    price: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserve:
+    """Spinning reserve, held by the units of an `area`, or of the whole system if it is None."""
+
+    name: str
+    mw: float
+    shortfall_cost: float  # $/MWh
+    profile: str | None = None
+    area: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Storage:
+    """A battery or pumped storage. It ends with at least `final_mwh`, else with `initial_mwh`."""
+
+    name: str
+    bus: str
+    charge_mw: float
+    discharge_mw: float
+    energy_mwh: float
+    initial_mwh: float
+    final_mwh: float | None = None
+    charge_efficiency: float = 1.0
+    discharge_efficiency: float = 1.0
+    discharge_cost: float = 0.0  # $/MWh
+
+
+@dataclass(frozen=True, kw_only=True)
+class GasStorage:
+    """Stored gas or LNG: up to `mmbtu_h` at a time, and `daily_mmbtu` in each day."""
+
+    name: str
+    junction: str
+    mmbtu_h: float
+    daily_mmbtu: float
     price: float

@@ -1,5 +1,7 @@
 """The list of commands. Their modules import numerical libraries only once a command runs."""
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -21,6 +23,12 @@ app = typer.Typer(
 
 for command in (solve, clear, check, verify):
     app.command()(command)
+for name, module in (
+    ("import", "importing"),
+    *((n, n) for n in ("sweep", "study", "report", "bilevel")),
+):
+    if find_spec(f"ucgna.cli.{module}"):
+        app.command(name)(getattr(import_module(f"ucgna.cli.{module}"), module))
 
 
 def _show_version(asked: bool) -> None:

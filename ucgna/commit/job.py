@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ucgna.bilevel.independent import Answer, IndependentSeparator, Options
+from ucgna.bilevel.independent import Answer
 from ucgna.bilevel.ledger import Ledger
-from ucgna.bilevel.master import Master, high_point_master
+from ucgna.bilevel.master import Master
 from ucgna.bilevel.search import Search, fits_one_tree
 from ucgna.commit.crew import Crew
-from ucgna.commit.exact import sellers_idle
 from ucgna.commit.fleet import Commitment
 from ucgna.commit.gas_market import GasInfeasible
 from ucgna.commit.heuristic import Heuristic
+from ucgna.commit.methods import run_method, uses_strong_master
 from ucgna.commit.power_side import PowerSide
 from ucgna.commit.relaxation import relax
 from ucgna.commit.separator import CommitmentSeparator
@@ -43,7 +43,7 @@ class Job:
 
     def run(self, clock: Clock) -> None:
         try:
-            if self._settings.heuristic or self._settings.extra_cuts:
+            if self._settings.heuristic or uses_strong_master(self._settings):
                 relaxation = relax(self.bench.side, self.bench.fleet, self._ledger, clock)
                 if relaxation is None:
                     self._ledger.prove(np.inf)
@@ -51,11 +51,11 @@ class Job:
                 self.bench.relaxation = relaxation
             if self._settings.heuristic:
                 self._begin_heuristic(clock)
-            if self._settings.extra_cuts:
+            if uses_strong_master(self._settings):
                 self._strong_master(clock)
             else:
                 self._heuristic.no_more_starts.set()
-                self._algorithm_5_alone(clock)
+                self._method_alone(clock)
             self._heuristic.propose_more_levels(clock)
         except GasInfeasible:
             self._ledger.prove(np.inf)
@@ -139,16 +139,9 @@ class Job:
         trial = bench.incumbent if self._ledger.cuts["no_good"] else bench.cheapest
         return None if trial is None else trial.cleared.point
 
-    def _algorithm_5_alone(self, clock: Clock) -> None:
-        settings, problem = self._settings, self.bench.side.matrices.problem
-        options = Options(
-            dual_bound=self.dual_bound,
-            normalise=settings.normalise,
-            in_out=settings.in_out,
-            threads=settings.cores,
-        )
-        separator = IndependentSeparator(problem, self._ledger, clock, options, sellers_idle)
-        try:
-            Search(Master(high_point_master(problem)), separator, self._ledger).run(clock)
-        finally:
-            self.dual_bound = separator.dual.dual_bound
+    def _method_alone(self, clock: Clock) -> None:
+        def note_dual_bound(value: float) -> None:
+            self.dual_bound = value
+
+        matrices = self.bench.side.matrices
+        run_method(matrices, self._settings, self._ledger, clock, note_dual_bound)

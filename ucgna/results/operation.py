@@ -28,6 +28,15 @@ class Operation:
     junction_price: Table  # junction
     gas_flow_mmbtu_h: Table  # connection
     supply_mmbtu_h: Table  # supply tier
+    # None where the case has nothing of the kind.
+    on_oil: NDArray[np.int8] | None = None  # unit
+    reserve_mw: Table | None = None  # unit
+    reserve_shortfall_mw: Table | None = None  # reserve
+    reserve_price: Table | None = None  # reserve, $/MWh
+    charge_mw: Table | None = None  # storage
+    discharge_mw: Table | None = None  # storage
+    stored_mwh: Table | None = None  # storage, at the period's end
+    withdrawal_mmbtu_h: Table | None = None  # gas storage
 
 
 @dataclass(frozen=True)
