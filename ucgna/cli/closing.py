@@ -7,13 +7,14 @@ import typer
 
 from ucgna.cli import interrupts
 from ucgna.cli.terminal import Exit, note, say
+from ucgna.errors import InputError
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 
-def deliver(result: "Dataset", folder: Path) -> None:
-    """Write the result, then print its summary. Exits with 3 if it holds no schedule."""
+def deliver(result: "Dataset", folder: Path, *, report: bool = False) -> None:
+    """Write the result, print its summary, then report. Exits with 3 if it holds no schedule."""
     interrupts.finish_first()
     from ucgna.results import describe, write_result
 
@@ -26,3 +27,14 @@ def deliver(result: "Dataset", folder: Path) -> None:
         raise typer.Exit(Exit.NO_SCHEDULE)
     say(describe(result))
     say(f"\nWritten to {folder}")
+    if report:
+        _write_report(folder)
+
+
+def _write_report(folder: Path) -> None:
+    from ucgna.report import report
+
+    try:
+        say(f"Report: {report(folder)}")
+    except InputError as error:
+        note(f"warning: the result is whole, but it has no report: {error}")

@@ -55,6 +55,9 @@ def solve(
         float | None,
         Option(metavar="BOUND", help="Bound on the follower's duals. Default: from the penalties."),
     ] = None,
+    no_report: Annotated[
+        bool, Option("--no-report", help="Do not write report.html and its figures.")
+    ] = False,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
 ) -> None:
     """Find the cheapest valid schedule, with its dispatch and prices.
@@ -66,6 +69,7 @@ def solve(
     labels = ["no-validity"] if ignore_bid_validity else []
     folder = out or default_folder(case, power_stress, gas_stress, *labels)
     loaded = prepare(case, folder)
+    report_s = 0.0 if no_report else clock.report_s(loaded)
     from ucgna import commit
 
     try:
@@ -76,7 +80,7 @@ def solve(
                 power_stress=power_stress,
                 gas_stress=gas_stress,
                 gap=gap,
-                time_limit=clock.left_for_search_s(time_limit),
+                time_limit=clock.left_for_search_s(time_limit, report_s),
                 method=method,
                 solver=solver,
                 bid_validity=not ignore_bid_validity,
@@ -93,4 +97,4 @@ def solve(
     except KeyboardInterrupt:
         note("Interrupted: nothing was written.")
         raise typer.Exit(Exit.NO_SCHEDULE) from None
-    deliver(result, folder)
+    deliver(result, folder, report=not no_report)
