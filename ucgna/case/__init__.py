@@ -3,7 +3,20 @@
 from ucgna.case.case import Case, Profile
 from ucgna.case.check import CaseCheck, check_case
 from ucgna.case.commitment import read_commitment
-from ucgna.case.elements import Bid, Bus, Connection, Junction, Line, Startup, Supply, Unit
+from ucgna.case.elements import (
+    Bid,
+    Bus,
+    Connection,
+    GasStorage,
+    Junction,
+    Line,
+    Outage,
+    Reserve,
+    Startup,
+    Storage,
+    Supply,
+    Unit,
+)
 from ucgna.case.fingerprint import case_hash
 from ucgna.case.pressures import pressure_conflicts
 from ucgna.case.read import as_case, read_case
@@ -16,10 +29,14 @@ __all__ = [
     "Case",
     "CaseCheck",
     "Connection",
+    "GasStorage",
     "Junction",
     "Line",
+    "Outage",
     "Profile",
+    "Reserve",
     "Startup",
+    "Storage",
     "Supply",
     "Unit",
     "Zone",

@@ -1,5 +1,6 @@
 """Make the case from a draft that has passed the rules."""
 
+from dataclasses import astuple
 from math import fsum, inf
 from typing import Any
 
@@ -7,7 +8,7 @@ from ucgna.case.case import Case, Profile
 from ucgna.case.columns import TableSchema
 from ucgna.case.draft import Draft
 from ucgna.case.records import Record
-from ucgna.case.schema import BIDS, SETTINGS, STARTUPS, TABLES, UNITS
+from ucgna.case.schema import BIDS, OUTAGES, SETTINGS, STARTUPS, TABLES, UNITS
 
 
 def assemble(draft: Draft) -> Case:
@@ -17,9 +18,9 @@ def assemble(draft: Draft) -> Case:
         for schema in TABLES
         if schema.element and not schema.part_of_unit and schema is not UNITS
     }
-    bids, startups = draft.grouped("bids", "unit"), draft.grouped("startups", "unit")
+    parts = [draft.grouped(schema.name, "unit") for schema in (BIDS, STARTUPS, OUTAGES)]
     units = tuple(
-        _unit(unit, bids[unit["unit"]], startups[unit["unit"]], settings["gas_price_cap"])
+        _unit(unit, settings["gas_price_cap"], *(part[unit["unit"]] for part in parts))
         for unit in draft["units"]
     )
     return Case(**settings, **elements, units=units, profiles=_profiles(draft))
@@ -33,7 +34,13 @@ def _element(schema: TableSchema, values: dict[str, Any]) -> Any:
     return schema.element(**fields)
 
 
-def _unit(unit: Record, bids: list[Record], startups: list[Record], gas_price_cap: float) -> Any:
+def _unit(
+    unit: Record,
+    gas_price_cap: float,
+    bids: list[Record],
+    startups: list[Record],
+    outages: list[Record],
+) -> Any:
     p_max_mw = unit["p_max_mw"]
     if p_max_mw == inf:
         p_max_mw = fsum(bid["mw"] for bid in bids)
@@ -50,6 +57,7 @@ def _unit(unit: Record, bids: list[Record], startups: list[Record], gas_price_ca
         blocks.append(_element(BIDS, values))
     tiers = [_element(STARTUPS, s.values) for s in sorted(startups, key=lambda s: s["off_h"])]
     parts = {"p_max_mw": p_max_mw, "bids": tuple(blocks), "startups": tuple(tiers)}
+    parts["outages"] = tuple(sorted((_element(OUTAGES, o.values) for o in outages), key=astuple))
     return _element(UNITS, unit.values | parts)
 
 

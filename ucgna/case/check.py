@@ -36,7 +36,11 @@ def check_case(source: Case | str | os.PathLike[str]) -> CaseCheck:
     case = assemble(draft)
     return CaseCheck(
         warnings=(*findings.warnings, *_zone_warnings(case, draft)),
-        infeasibilities=(*pressure_conflicts(case), *_angle_conflicts(case, draft)),
+        infeasibilities=(
+            *pressure_conflicts(case),
+            *_angle_conflicts(case, draft),
+            *_storage_conflicts(case, draft),
+        ),
         case=case,
     )
 
@@ -56,6 +60,15 @@ def _zone_warnings(case: Case, draft: Draft) -> Iterator[Fault]:
                 "so each of its units is judged on its own junction's price"
             )
             yield Fault(message, rows[name].file, rows[name].row, "zone")
+
+
+def _storage_conflicts(case: Case, draft: Draft) -> Iterator[Fault]:
+    hours = case.periods * case.period_h
+    for store, row in zip(case.storage, draft["storage"], strict=True):
+        most = store.initial_mwh + hours * store.charge_efficiency * store.charge_mw
+        if store.final_mwh is not None and store.final_mwh > most + 1e-9 * (1 + most):
+            message = f"storage {quoted(store.name)} can reach only {most:.10g} MWh in {hours:g} h"
+            yield row.at("final_mwh", message)
 
 
 def _angle_conflicts(case: Case, draft: Draft) -> Iterator[Fault]:

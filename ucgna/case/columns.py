@@ -11,6 +11,7 @@ from ucgna.case.findings import quoted
 from ucgna.case.limits import MAX_NAME_LENGTH, MAX_NUMBER, NO_LIMIT_FROM
 from ucgna.case.numerals import Notation
 
+_YES, _NO = ("true", "t", "yes", "y", "on"), ("false", "f", "no", "n", "off")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
@@ -109,11 +110,11 @@ def _as_float(cell: object, notation: Notation) -> float:
     return value
 
 
-def _switch(cell: object, notation: Notation) -> int:
-    word = str(cell).casefold()
-    if word in ("true", "yes", "on", "false", "no", "off"):
-        return int(word in ("true", "yes", "on"))
+def _switch(cell: object, notation: Notation) -> bool:
+    word = str(cell).strip().casefold()
+    if word in _YES + _NO:
+        return word in _YES
     try:
-        return (0.0, 1.0).index(_as_float(cell, notation))
+        return bool((0.0, 1.0).index(_as_float(cell, notation)))
     except ValueError:
-        raise ValueError(f"{quoted(cell)} must be 0 or 1") from None
+        raise ValueError(f"{quoted(cell)} must be 0 or 1 (or yes or no)") from None

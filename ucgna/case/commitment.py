@@ -18,18 +18,24 @@ from ucgna.errors import Fault
 
 _COMMITMENT = TableSchema(
     "commitment",
-    (Column("period", "whole", least=1), Column("unit", "text"), Column("on", "switch")),
+    (
+        Column("period", "whole", least=1),
+        Column("unit", "text"),
+        Column("on", "switch"),
+        Column("on_oil", "switch", optional=True, default=False),
+    ),
 )
 
 
 def read_commitment(path: str | os.PathLike[str], case: Case) -> NDArray[np.int8]:
     """On (1) or off (0), by period and unit in the case's order, from a `period,unit,on` table.
 
+    A dual-fuel unit is 2 where the optional column `on_oil` says so.
     Other columns are ignored, so a result's schedule.csv will do. Raises `InputError` for rows
     that are missing, repeated or unknown.
     """
     findings = Findings()
-    table = read_table(Path(path), _COMMITMENT.column_names, findings)
+    table = read_table(Path(path), _COMMITMENT.column_names[:3], findings)
     records = read_records(table, _COMMITMENT, findings) or []
     position = {unit.name: i for i, unit in enumerate(case.units)}
     given: dict[tuple[int, str], Record] = {}
@@ -47,6 +53,11 @@ def read_commitment(path: str | os.PathLike[str], case: Case) -> NDArray[np.int8
         elif (first := given.setdefault((period, unit), record)) is not record:
             message = f"duplicate row for unit {quoted(unit)} in period {period}{first_seen(first)}"
             findings.refuse(record.at("unit", message))
+        elif record["on_oil"] is True and not case.units[position[unit]].dual_fuel:
+            message = f"unit {quoted(unit)} cannot run on oil: it needs a junction and an oil_price"
+            findings.refuse(record.at("on_oil", message))
+        elif record["on_oil"] is True and record["on"] is False:
+            findings.refuse(record.at("on_oil", f"unit {quoted(unit)} is on oil, but is not on"))
     for unit in position if all_placed else ():
         if missing := [t for t in range(1, case.periods + 1) if (t, unit) not in given]:
             message = f"has no row for unit {quoted(unit)} in period {listed(missing)}"
@@ -55,5 +66,5 @@ def read_commitment(path: str | os.PathLike[str], case: Case) -> NDArray[np.int8
 
     on = np.zeros((case.periods, len(position)), dtype=np.int8)
     for (period, unit), record in given.items():
-        on[period - 1, position[unit]] = record["on"]
+        on[period - 1, position[unit]] = record["on"] + record["on_oil"]
     return on

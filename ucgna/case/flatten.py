@@ -13,8 +13,11 @@ from ucgna.errors import InputError
 
 
 def settings_of(case: Case) -> dict[str, object]:
-    names = [name for name in SETTINGS.column_names if name != "format"]
-    return {"format": FORMAT} | {name: getattr(case, name) for name in names}
+    """The settings that are not at their defaults."""
+    given = ((c, getattr(case, c.name)) for c in SETTINGS.columns if c.name != "format")
+    return {"format": FORMAT} | {
+        c.name: v for c, v in given if not _is(v, c.default) and not (v is None and c.optional)
+    }
 
 
 def tables_of(case: Case) -> dict[str, Table]:

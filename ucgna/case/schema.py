@@ -3,7 +3,20 @@
 from math import inf
 
 from ucgna.case.columns import Column, TableSchema
-from ucgna.case.elements import Bid, Bus, Connection, Junction, Line, Startup, Supply, Unit
+from ucgna.case.elements import (
+    Bid,
+    Bus,
+    Connection,
+    GasStorage,
+    Junction,
+    Line,
+    Outage,
+    Reserve,
+    Startup,
+    Storage,
+    Supply,
+    Unit,
+)
 from ucgna.case.limits import MAX_PERIODS
 
 FORMAT = 1
@@ -27,6 +40,10 @@ SETTINGS = TableSchema(
         Column("beta", optional=True),
         Column("value_of_lost_load", optional=True, least=0),
         Column("gas_price_cap", optional=True, least=0),
+        Column("period_minutes", "whole", optional=True, default=60, least=1, most=1440),
+        Column("start", "text", optional=True),
+        Column("timezone", "text", optional=True),
+        Column("n_minus_1", "switch", optional=True, default=False),
     ),
 )
 PROFILES = TableSchema("profiles", (Column("period", "whole", least=1),), open_ended=True)
@@ -36,6 +53,7 @@ BUSES = TableSchema(
         Column("bus", "text"),
         Column("load_mw"),
         _PROFILE,
+        Column("area", "text", optional=True),
         Column("angle_min_deg", optional=True, default=-inf, no_limit=-inf),
         Column("angle_max_deg", optional=True, default=inf, no_limit=inf),
         *_POSITION,
@@ -53,6 +71,7 @@ LINES = TableSchema(
         Column("limit_mw", optional=True, default=inf, least=0, no_limit=inf),
         Column("max_angle_deg", optional=True, default=inf, least=0, no_limit=inf),
         Column("shift_deg", optional=True, default=0.0),
+        Column("emergency_limit_mw", optional=True, least=0, no_limit=inf),
     ),
     element=Line,
     key="line",
@@ -77,6 +96,12 @@ UNITS = TableSchema(
         Column("heat_linear", optional=True, default=0.0, least=0),
         Column("heat_no_load", optional=True, default=0.0, least=0),
         Column("alpha", optional=True, default=1.0, least=0),
+        Column("must_run", "switch", optional=True, default=False),
+        Column("min_profile", "text", optional=True, refers_to="profiles"),
+        Column("max_profile", "text", optional=True, refers_to="profiles"),
+        Column("startup_mw", optional=True, default=inf, least=0, no_limit=inf),
+        Column("shutdown_mw", optional=True, least=0, no_limit=inf),
+        Column("reserve_mw", optional=True, least=0, no_limit=inf),
     ),
     element=Unit,
     key="unit",
@@ -88,6 +113,7 @@ BIDS = TableSchema(
         Column("mw", least=0, no_limit=inf),
         Column("price"),
         Column("max_gas_price", optional=True, no_limit=inf),
+        Column("oil_price", optional=True),
     ),
     element=Bid,
     part_of_unit=True,
@@ -137,8 +163,63 @@ SUPPLIES = TableSchema(
     ),
     element=Supply,
 )
+OUTAGES = TableSchema(
+    "outages",
+    (
+        Column("unit", "text", refers_to="units"),
+        Column("first_period", "whole", least=1),
+        Column("last_period", "whole", least=1),
+        Column("available_mw", optional=True, default=0.0, least=0),
+    ),
+    element=Outage,
+    part_of_unit=True,
+)
+RESERVES = TableSchema(
+    "reserves",
+    (
+        Column("reserve", "text"),
+        Column("mw", least=0),
+        Column("shortfall_cost", least=0),
+        _PROFILE,
+        Column("area", "text", optional=True),
+    ),
+    element=Reserve,
+    key="reserve",
+)
+STORAGE = TableSchema(
+    "storage",
+    (
+        Column("storage", "text"),
+        Column("bus", "text", refers_to="buses"),
+        Column("charge_mw", least=0),
+        Column("discharge_mw", least=0),
+        Column("energy_mwh", least=0, no_limit=inf),
+        Column("initial_mwh", least=0),
+        Column("final_mwh", optional=True, least=0),
+        Column("charge_efficiency", optional=True, default=1.0, positive=True, most=1),
+        Column("discharge_efficiency", optional=True, default=1.0, positive=True, most=1),
+        Column("discharge_cost", optional=True, default=0.0, least=0),
+    ),
+    element=Storage,
+    key="storage",
+)
+GAS_STORAGE = TableSchema(
+    "gas_storage",
+    (
+        Column("storage", "text"),
+        Column("junction", "text", refers_to="junctions"),
+        Column("mmbtu_h", least=0, no_limit=inf),
+        Column("daily_mmbtu", least=0, no_limit=inf),
+        Column("price"),
+    ),
+    element=GasStorage,
+    key="storage",
+)
 
-TABLES = (PROFILES, BUSES, LINES, UNITS, BIDS, STARTUPS, JUNCTIONS, CONNECTIONS, SUPPLIES)
+TABLES = (
+    *(PROFILES, BUSES, LINES, UNITS, BIDS, STARTUPS, JUNCTIONS, CONNECTIONS, SUPPLIES),
+    *(OUTAGES, RESERVES, STORAGE, GAS_STORAGE),
+)
 
 # A table that has rows needs these files beside it.
 NEEDS = {
@@ -150,4 +231,8 @@ NEEDS = {
     "junctions": ("supplies",),
     "connections": ("junctions",),
     "supplies": ("junctions",),
+    "outages": ("units",),
+    "reserves": ("buses",),
+    "storage": ("buses",),
+    "gas_storage": ("junctions",),
 }

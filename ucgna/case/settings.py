@@ -3,10 +3,11 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from datetime import date, time
 from math import nan
 from pathlib import Path
 
-from ucgna.case.findings import Findings, printable, suggestion
+from ucgna.case.findings import Findings, closest, printable, suggestion
 from ucgna.case.limits import MAX_SETTINGS_BYTES
 from ucgna.case.numerals import Notation
 from ucgna.case.records import Record
@@ -14,6 +15,9 @@ from ucgna.case.schema import FORMAT, SETTINGS
 from ucgna.case.tables import spelling_key
 from ucgna.case.text_files import read_text
 from ucgna.errors import Fault, InputError
+
+# Left out, these have a default, so a slip in one would go unnoticed.
+_CHANGE_THE_ANSWER = ("period_minutes", "start", "timezone", "n_minus_1")
 
 
 class NewerFormatError(InputError):
@@ -57,15 +61,19 @@ def settings_record(
     values: dict[str, object] = {}
     for key, value in given.items():
         name = declared.get(spelling_key(key))
-        if name is None:
+        if name is None and (meant := closest(key, _CHANGE_THE_ANSWER, 0.8)):
+            findings.refuse(record.at(key, f"is not a setting; is it a misspelling of {meant}?"))
+        elif name is None:
             message = f"is not a setting, so it is ignored{suggestion(key, SETTINGS.column_names)}"
             findings.warn(record.at(key, message))
         elif name in values:
             findings.refuse(record.at(name, "appears twice"))
         elif name == "name" and isinstance(value, str | int):
             values[name] = str(value).strip()
+        elif name == "start" and isinstance(value, date | time):
+            values[name] = value.isoformat()
         else:
-            values[name] = value
+            values[name] = value.strip() if isinstance(value, str) else value
 
     for column in SETTINGS.columns:
         try:

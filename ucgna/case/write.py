@@ -108,4 +108,6 @@ def _write_table(table: Table, schema: TableSchema, path: Path) -> None:
 def _text(cell: object) -> str:
     if isinstance(cell, str):
         return protect(cell)
+    if isinstance(cell, bool):
+        return str(int(cell))
     return "" if cell is None else repr(cell).removesuffix(".0")

@@ -2,7 +2,16 @@
 
 from ucgna.case.draft import Draft
 from ucgna.case.findings import Findings
+from ucgna.case.rules.clock import check_clock
 from ucgna.case.rules.gas import check_connections, check_junctions
+from ucgna.case.rules.market import (
+    check_oil_bids,
+    check_outages,
+    check_reserves,
+    check_shares,
+    check_storage,
+    check_switching_limits,
+)
 from ucgna.case.rules.names import check_files, check_names, check_references
 from ucgna.case.rules.power import check_buses, check_lines, check_startups, check_units
 from ucgna.case.rules.whole_case import check_profiles, check_settings, check_size
@@ -11,6 +20,7 @@ _RULES = (
     check_files,
     check_size,
     check_settings,
+    check_clock,
     check_names,
     check_references,
     check_profiles,
@@ -18,6 +28,12 @@ _RULES = (
     check_lines,
     check_units,
     check_startups,
+    check_switching_limits,
+    check_outages,
+    check_shares,
+    check_oil_bids,
+    check_reserves,
+    check_storage,
     check_junctions,
     check_connections,
 )

@@ -25,7 +25,7 @@ def check_buses(draft: Draft, findings: Findings) -> None:
 def check_lines(draft: Draft, findings: Findings) -> None:
     for line in draft["lines"]:
         check_ends(line, "from_bus", "to_bus", findings)
-        for column in ("limit_mw", "max_angle_deg"):
+        for column in ("limit_mw", "max_angle_deg", "emergency_limit_mw"):
             if line[column] == 0:
                 findings.warn(line.at(column, "0 is a limit of zero; for no limit, leave it blank"))
         if line["susceptance_mw_rad"] == 0:
