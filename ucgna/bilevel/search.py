@@ -1,6 +1,7 @@
 """The Benders loop: solve the master, separate its integer points, repeat."""
 
 import heapq
+from collections import Counter
 from collections.abc import Callable
 from itertools import count
 from typing import Any
@@ -11,14 +12,18 @@ from ucgna.bilevel.cuts import Cut
 from ucgna.bilevel.ledger import Ledger
 from ucgna.bilevel.master import DualBoundRaised, Master, Separator
 from ucgna.errors import SolverError
+from ucgna.solvers.backends import mixed_integer_solver
 from ucgna.solvers.clock import Clock, OutOfTime
-from ucgna.solvers.highs import LinearSolver, solve_mixed_integer
-from ucgna.solvers.program import Program, Vector
+from ucgna.solvers.highs import LinearSolver
+from ucgna.solvers.lazy import Lazy
+from ucgna.solvers.program import Program, Rows, Vector
 
 # Up to this many integer columns, one plain tree beats starting the MIP solver for every cut.
 MOST_INTEGERS_IN_ONE_TREE = 200
 _INTEGRAL = 1e-6
 _VIOLATED = 1e-6
+# A point that comes back this often passes its cuts within the solver's tolerances.
+_MOST_VISITS = 5
 
 
 def fits_one_tree(program: Program) -> bool:
@@ -27,7 +32,10 @@ def fits_one_tree(program: Program) -> bool:
 
 
 class Search:
-    """Runs until the ledger's gap is closed, nothing is left to search, or the clock ends."""
+    """Runs until the ledger's gap is closed, nothing is left to search, or the clock ends.
+
+    SCIP and Gurobi take the cuts lazily, in one tree. HiGHS cannot, so it solves in rounds.
+    """
 
     def __init__(
         self,
@@ -35,13 +43,17 @@ class Search:
         separator: Separator,
         ledger: Ledger[Any],
         start: Callable[[], Vector | None] = lambda: None,
+        solver: str = "highs",
     ) -> None:
+        self._solver, self._solve = solver, mixed_integer_solver(solver)
         self._master, self._separator, self._ledger, self._start = master, separator, ledger, start
         self._integer = master.program.integer
         self._round_gap = ledger.target_gap / 2
 
     def run(self, clock: Clock) -> None:
         step = self._tree if fits_one_tree(self._master.program) else self.round
+        if self._solver != "highs":
+            step = self._lazy_tree
         going = True
         while going and not clock.expired:
             try:
@@ -70,7 +82,7 @@ class Search:
                 raised.append(error)
                 step.stop()
 
-        solution = solve_mixed_integer(
+        solution = self._solve(
             master.program,
             step,
             gap=self._round_gap,
@@ -88,6 +100,32 @@ class Search:
             was_exact, self._round_gap = self._round_gap == 0, 0.0
             return not was_exact
         return solution.outcome != "infeasible"
+
+    def _lazy_tree(self, clock: Clock) -> bool:
+        master, ledger = self._master, self._ledger
+        assumed = master.assumed
+        visits: Counter[bytes] = Counter()
+
+        def separate(point: Vector) -> tuple[list[Rows], bool]:
+            nonlocal assumed
+            point = self._rounded(point)
+            visits[point.tobytes()] += 1
+            if visits[point.tobytes()] > _MOST_VISITS:
+                return [], False
+            cuts, removed = self.cut_off(point)
+            assumed |= any(cut.assumed for cut in cuts)
+            return [cut.rows for cut in cuts], removed
+
+        solution = self._solve(
+            master.program,
+            clock,
+            gap=0.0,
+            on_bound=lambda bound: ledger.prove(bound, assumed),
+            lazy=Lazy(separate, lambda: ledger.cutoff),
+        )
+        _require_usable(solution.outcome)
+        ledger.prove(solution.bound, assumed)
+        return False
 
     def _tree(self, clock: Clock) -> bool:
         """Best-first branch and cut over the warm-started relaxation."""

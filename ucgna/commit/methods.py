@@ -32,6 +32,6 @@ def run_method(
     )
     separator = IndependentSeparator(problem, ledger, clock, options, sellers_idle)
     try:
-        Search(Master(high_point_master(problem)), separator, ledger).run(clock)
+        Search(Master(high_point_master(problem)), separator, ledger, solver=settings.solver).run(clock)
     finally:
         note_dual_bound(separator.dual.dual_bound)

@@ -8,9 +8,9 @@ from numbers import Real
 
 from ucgna.case import Case
 from ucgna.errors import InputError
+from ucgna.solvers.backends import SOLVERS, require_solver
 
 METHODS = ("independent",)
-SOLVERS = ("highs",)
 MOST_STRESS = 1000.0
 
 
@@ -37,6 +37,7 @@ class Settings:
         for what, name, known in ("method", self.method, METHODS), ("solver", self.solver, SOLVERS):
             if name not in known:
                 raise InputError(f"there is no {what} {name!r}: choose from {', '.join(known)}")
+        require_solver(self.solver)
 
     @property
     def cores(self) -> int:
@@ -66,7 +67,7 @@ def require_stress(power_stress: float, gas_stress: float) -> None:
 
 def versions() -> dict[str, str]:
     found = {}
-    for package in ("ucgna", "pyomo", "highspy", "clarabel"):
+    for package in ("ucgna", "pyomo", "highspy", "clarabel", "pyscipopt"):
         try:
             found[package] = version(package)
         except PackageNotFoundError:

@@ -56,6 +56,9 @@ class LinearSolver:
     def set_costs(self, columns: Index, costs: Vector) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
 
+    def set_constant(self, constant: float) -> None:
+        self._highs.changeObjectiveOffset(constant)
+
     def solve(self, clock: Clock) -> Solution:
         highs = self._highs
         outcome = self._run(clock)
