@@ -92,7 +92,8 @@ import os, sys
 from ucgna.results.atomic import atomic_files
 
 def interrupt(event, arguments):
-    if event == "os.rename" and str(arguments[1]).endswith(sys.argv[2]):
+    target = os.path.basename(arguments[1]) if event == "os.rename" else ""
+    if target.removeprefix(".ucgna-") == sys.argv[2]:
         if sys.argv[3] == "die":
             os._exit(9)
         raise PermissionError(13, "held open")
