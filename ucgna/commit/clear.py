@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 
-import numpy as np
 import xarray as xr
 
 from ucgna.bilevel.independent import Answer
@@ -76,18 +75,28 @@ def _answer(bench: Workbench, on: Commitment, clock: Clock) -> Answer | None:
 
 
 def _require_rules(bench: Workbench, on: Commitment, file: str | None) -> None:
-    faults = []
-    for u, unit in enumerate(bench.fleet.units):
-        state, since_h = int(unit.initially_on), abs(unit.initial_h)
-        for t in np.arange(len(on)):
+    messages, period_h = [], bench.side.matrices.case.period_h
+    for unit, rules, states in zip(bench.fleet.units, bench.fleet.rules, on.T > 0, strict=True):
+        state, since_h, begun_today = unit.initially_on, abs(unit.initial_h), False
+        for t, now in enumerate(states.tolist()):
+            barred = not rules.may_be_on[t] if now else rules.must_be_on[t]
+            least = rules.up_periods if state else rules.down_periods
             least_h = unit.min_up_h if state else unit.min_down_h
-            if on[t, u] != state and since_h < least_h:
+            early = (
+                since_h < (least - 0.5) * period_h if begun_today else barred and since_h < least_h
+            )
+            if now != state and early:
                 change, kind = ("stops", "up") if state else ("starts", "down")
-                message = (
+                messages.append(
                     f"unit {unit.name} {change} in period {t + 1} after {since_h:g} h, "
                     f"short of its minimum {kind} time of {least_h:g} h"
                 )
-                faults.append(Fault(message, file))
-            state, since_h = on[t, u], since_h + 1 if on[t, u] == state else 1
-    if faults:
-        raise InputError(faults)
+                break
+            if barred:
+                why = "is on, but is not available" if now else "is off, but must run"
+                messages.append(f"unit {unit.name} {why} in period {t + 1}")
+                break
+            since_h = period_h + since_h * (now == state)
+            state, begun_today = now, begun_today or now != state
+    if messages:
+        raise InputError(Fault(message, file) for message in messages)

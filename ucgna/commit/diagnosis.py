@@ -15,6 +15,10 @@ _MOST_NAMED = 6
 _MEANING = {
     "ramp_up": "unit {} cannot keep to its ramp up",
     "ramp_down": "unit {} cannot keep to its ramp down",
+    "headroom": "unit {} cannot keep to its start-up or shut-down limit",
+    "least_output": "unit {} cannot reach its least output",
+    "energy_balance": "storage {} cannot reach its final energy",
+    "line_security": "line {} cannot keep within its limit if another line is lost",
     "line_limit": "line {} cannot keep within its limit",
     "power_balance": "bus {} cannot balance",
     "gas_balance": "gas cannot balance at junction {}",
@@ -67,7 +71,7 @@ def invalid_bids(bench: Workbench, trial: Trial) -> list[str]:
     """What is wrong with the prices of a schedule, units that cannot be off first."""
     side, fleet, prices = bench.side, bench.fleet, trial.cleared.zone_prices
     bearable, cap = fleet.bearable_price(trial.cleared.point), side.matrices.case.gas_price_cap
-    pinned = side.program.lower[side.matrices.on[:, fleet.gas_fired]] > 0
+    pinned = fleet.held_on[:, fleet.gas_fired]
     found = [
         f"unit {fleet.units[fleet.gas_fired[g]].name}{' must be on but' * bool(pinned[t, g])} "
         f"bears only {bearable[t, g]:.2f} $/MMBtu in period {t + 1}, when gas in "

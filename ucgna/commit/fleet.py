@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from ucgna.case import Unit
 from ucgna.model.matrices import Matrices
+from ucgna.model.rules import Rules, tier_of
 from ucgna.model.validity import EDGE_ALLOWANCE_MW, marginal_blocks
 from ucgna.solvers.program import Mask, Vector
 
-Commitment = NDArray[np.int8]  # by period and unit
+Commitment = NDArray[np.int8]  # by period and unit: 0 off, 1 on, or ON_OIL
+ON_OIL = 2
 
 
 class Fleet:
@@ -18,6 +20,9 @@ class Fleet:
         self._matrices, case = matrices, matrices.case
         self.units = case.units
         names = [unit.name for unit in case.units]
+        self.rules = [matrices.day.rules[name] for name in names]
+        self.initially_on = np.array([unit.initially_on for unit in self.units], dtype=bool)
+        self.may_be_on = matrices.problem.high_point.upper[matrices.on] > 0
         self.start, self.stop = matrices.columns("start", names), matrices.columns("stop", names)
         self.gas_fired = np.flatnonzero([unit.gas_fired for unit in case.units])
         binding = [zone for zone in case.zones if zone.binding]
@@ -41,56 +46,72 @@ class Fleet:
         self.warm = matrices.columns("warm_start", keys).reshape(case.periods, len(names), tiers)
 
     def commitment(self, point: Vector) -> Commitment:
-        return np.asarray(point[self._matrices.on] > 0.5, dtype=np.int8)
+        on, on_gas = point[self._matrices.on] > 0.5, point[self._matrices.on_gas] > 0.5
+        return np.where(on & ~on_gas, ON_OIL, on).astype(np.int8)
 
     def leader_point(self, on: Commitment, width: int) -> Vector:
-        """The columns that a commitment implies: on, start, stop and the start-up tier."""
-        point = np.zeros(width)
-        change = np.diff(on, axis=0, prepend=self._initially_on[None])
-        point[self._matrices.on], point[self.start], point[self.stop] = on, change > 0, change < 0
+        """The columns that a commitment implies: on, its fuel, start, stop and the start's tier."""
+        point, running = np.zeros(width), (on > 0).astype(np.int8)
+        change = np.diff(running, axis=0, prepend=self.initially_on[None].astype(np.int8))
+        point[self._matrices.on_gas], point[self._matrices.on] = on == 1, running
+        point[self.start], point[self.stop] = change > 0, change < 0
+        period_h = self._matrices.case.period_h
         for t, u in np.argwhere(change > 0):
             unit, earlier = self.units[u], np.flatnonzero(on[:t, u])
-            off_h = t - earlier[-1] - 1 if len(earlier) else t - min(unit.initial_h, 0)
-            tier = max(sum(tier.off_h <= off_h for tier in unit.startups) - 1, 0)
+            off_h = t * period_h - min(unit.initial_h, 0)
+            tier = tier_of(unit, (t - earlier[-1] - 1) * period_h if len(earlier) else off_h)
             if tier < len(unit.startups) - 1:
                 point[self.warm[t, u, tier]] = 1.0
         return point
 
     def bearable_price(self, point: Vector) -> Vector:
-        """By period and gas-fired unit, at the point's output; infinite where the unit is off."""
-        on = point[self._matrices.on[:, self.gas_fired]] > 0.5
-        return np.where(on, self._bearable_by_block(point).max(axis=2), np.inf)
+        """By period and gas-fired unit, at the point's output; infinite where it burns no gas."""
+        on, by_block = self._on_gas_and_bearable(point)
+        return np.where(on, by_block.max(axis=2), np.inf)
 
     def select_blocks(self, point: Vector) -> None:
         """Set the bid selection to the best marginal block at the point's output."""
-        on = point[self._matrices.on[:, self.gas_fired]] > 0.5
-        marginal = self._bearable_by_block(point).argmax(axis=2)
-        reached = on[..., None] & (np.arange(self.bearable.shape[1]) <= marginal[..., None])
+        on, by_block = self._on_gas_and_bearable(point)
+        reached = on[..., None] & (
+            np.arange(by_block.shape[2]) <= by_block.argmax(axis=2)[..., None]
+        )
         point[self._reached[self._reached >= 0]] = reached[self._reached >= 0]
+
+    def bearable_by_block(self, mw: Vector) -> Vector:
+        """What each block bears, where it is marginal at the gas-fired units' output."""
+        low, high = self.bottom_mw - EDGE_ALLOWANCE_MW, self.top_mw + EDGE_ALLOWANCE_MW
+        return np.where((low <= mw[..., None]) & (mw[..., None] <= high), self.bearable, -np.inf)
 
     @cached_property
     def costless(self) -> Mask:
         """Units that lose nothing by staying on: without validity, they need no decision."""
-        return np.array([_costless(unit) for unit in self.units], dtype=bool)
+        pairs = zip(self.units, self.rules, strict=True)
+        return np.array([_costless(unit, rules) for unit, rules in pairs], dtype=bool)
 
     @cached_property
-    def _initially_on(self) -> Commitment:
-        return np.array([unit.initially_on for unit in self.units], dtype=np.int8)
+    def held_on(self) -> Mask:
+        """Where a unit must be on: by its rules, or to ramp down from its initial output."""
+        held = self._matrices.problem.high_point.lower[self._matrices.on] > 0
+        for u in np.flatnonzero(self.initially_on):
+            rules = self.rules[u]
+            before = self.units[u].initial_mw - rules.ramp_down_mw * np.arange(len(held))
+            held[:, u] |= (before > rules.stop_mw) & ~np.logical_or.accumulate(rules.tripped)
+        return np.asarray(held)
 
-    def _bearable_by_block(self, point: Vector) -> Vector:
-        mw = self._matrices.values(point, self._matrices.mw[:, self.gas_fired])[..., None]
-        inside = (self.bottom_mw - EDGE_ALLOWANCE_MW <= mw) & (
-            mw <= self.top_mw + EDGE_ALLOWANCE_MW
-        )
-        return np.where(inside, self.bearable, -np.inf)
+    def _on_gas_and_bearable(self, point: Vector) -> tuple[Mask, Vector]:
+        matrices = self._matrices
+        mw = matrices.values(point, matrices.gas_mw[:, self.gas_fired])
+        return point[matrices.on_gas[:, self.gas_fired]] > 0.5, self.bearable_by_block(mw)
 
 
-def _costless(unit: Unit) -> bool:
+def _costless(unit: Unit, rules: Rules) -> bool:
     starts = [tier.cost for tier in unit.startups]
     return (
         unit.p_min_mw == unit.heat_no_load == 0
         and unit.no_load_cost <= 0
-        and unit.ramp_up_mw >= unit.p_max_mw
+        and min(rules.ramp_up_mw, rules.start_mw) >= unit.p_max_mw
+        and unit.shutdown_mw is unit.min_profile is None
+        and not unit.outages
         and min(starts, default=0) >= 0
         and (unit.initially_on or not any(starts))
     )

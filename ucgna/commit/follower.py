@@ -9,7 +9,7 @@ from ucgna.commit.planes import Plane
 from ucgna.commit.power_side import GasCuts, PowerSide
 from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.highs import LinearSolver
-from ucgna.solvers.program import Index, Rows, Solution, Vector
+from ucgna.solvers.program import Index, Rows, Solution, Vector, touches
 
 _TANGENT_TOLERANCE = 2e-8
 _GAS_TOLERANCE = 2e-7
@@ -27,8 +27,9 @@ class Cleared:
     cost: float
     zone_prices: Vector  # by period and binding zone, $/MMBtu
     under: Affine  # bounds the follower's value from below at every commitment
-    gas_cuts: Rows  # with the tangents, all that holds the cost up at this commitment
+    gas_cuts: Rows  # with the two below, all that holds the cost up at this commitment
     tangents: Rows
+    security_cuts: Rows
 
 
 class Follower:
@@ -38,6 +39,9 @@ class Follower:
         self._side, problem = side, side.matrices.problem
         program = side.program
         self._own = side.is_follower & ~side.unused
+        self._is_angle = np.append(
+            side.matrices.compiled.columns.within("angle_rad"), side.gas_cost < 0
+        )
         self._position = np.cumsum(self._own) - 1
         mine = problem.follower_rows[side.kept_rows]
         rows, ids = program.rows.take(mine), side.kept_rows[mine]
@@ -66,7 +70,7 @@ class Follower:
                 return None
             point = self._point(solution)
             curved, gas = (
-                side.tangent_cuts(point, _TANGENT_TOLERANCE),
+                side.power_cuts(point, _TANGENT_TOLERANCE),
                 side.gas_cuts(point, _GAS_TOLERANCE),
             )
             if not len(curved) and not len(gas.rows):
@@ -175,8 +179,10 @@ class Follower:
         cost = float(whole.cost @ point[: whole.width]) + whole.constant
         pressed = solution.duals.rows > 0
         pressed[: len(self._ids)] = False
-        gas_cuts, tangents = (self._rows.take(pressed & kind) for kind in (shares > 0, shares == 0))
-        return Cleared(point, duals, cost, zone_prices, under, gas_cuts, tangents)
+        on_angles = touches(self._rows.matrix, self._is_angle)
+        kinds = shares > 0, (shares == 0) & ~on_angles, on_angles
+        supports = (self._rows.take(pressed & kind) for kind in kinds)
+        return Cleared(point, duals, cost, zone_prices, under, *supports)
 
 
 def _gas_duals(exact: Plane, shares: list[tuple[float, Plane]]) -> Vector:

@@ -34,7 +34,8 @@ def burn_limit(
     """
     limits = levels + PRICE_ALLOWANCE
     for left in range(clearings, -1, -1):
-        base, rise, prices = gas.planes.along(t, burn)
+        base, slopes, prices = gas.planes.at(t)
+        rise = slopes @ burn
         cheap = np.asarray((prices <= limits).all(axis=1))
         found = crossing(base, rise, cheap)
         if found is None:
@@ -50,7 +51,7 @@ def burn_limit(
     beyond = (
         base + share * (1 + _RAY_STEP) * rise + _BASKET_STEP * share * burn.sum() * prices[:, zone]
     )
-    normal = np.maximum(gas.planes[int(np.argmax(beyond))].slope - gas.planes[inside].slope, 0)
+    normal = np.maximum(slopes[np.argmax(beyond)] - slopes[inside], 0)
     if normal @ burn <= 0:
         normal = np.ones(len(burn))
     normal = np.where(normal > 1e-4 * normal.max(), normal / normal.max(), 0.0)

@@ -59,7 +59,7 @@ class GasMarket:
         if not self.periods:
             return
         self.burn_unit = matrices.compiled.units["plant_burn"]
-        self.weight = (1 - case.beta) * self.burn_unit / matrices.dollars
+        self.weight = (1 - case.beta) * case.period_h * self.burn_unit / matrices.dollars
         follower_rows = np.flatnonzero(matrices.problem.follower_rows)
         self._links = []
         for t in self.periods:

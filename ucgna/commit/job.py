@@ -13,6 +13,7 @@ from ucgna.commit.heuristic import Heuristic
 from ucgna.commit.methods import run_method, uses_strong_master
 from ucgna.commit.power_side import PowerSide
 from ucgna.commit.relaxation import relax
+from ucgna.commit.rounding import switch_off
 from ucgna.commit.separator import CommitmentSeparator
 from ucgna.commit.settings import Settings
 from ucgna.commit.starts import ignoring_validity
@@ -43,12 +44,9 @@ class Job:
 
     def run(self, clock: Clock) -> None:
         try:
-            if self._settings.heuristic or uses_strong_master(self._settings):
-                relaxation = relax(self.bench.side, self.bench.fleet, self._ledger, clock)
-                if relaxation is None:
-                    self._ledger.prove(np.inf)
-                    return
-                self.bench.relaxation = relaxation
+            relaxes = self._settings.heuristic or uses_strong_master(self._settings)
+            if relaxes and not self._relax(clock):
+                return
             if self._settings.heuristic:
                 self._begin_heuristic(clock)
             if uses_strong_master(self._settings):
@@ -61,6 +59,31 @@ class Job:
             self._ledger.prove(np.inf)
         finally:
             self._heuristic.no_more_starts.set()
+
+    def mend_start(self, clock: Clock) -> None:
+        """Clear the start, bound it by the relaxation, and change it only if it is not valid."""
+        bench = self.bench
+        try:
+            trial = None if self._start is None else bench.attempt(self._start, clock)
+            if not self._relax(clock):
+                return
+        except GasInfeasible:
+            return self._ledger.prove(np.inf)
+        if trial is None:
+            self._heuristic.first_schedule(clock)
+        else:
+            self._heuristic.propose(None if trial.valid else trial)
+            switch_off(bench, trial, clock)
+        self._heuristic.no_more_starts.set()
+        self._heuristic.polish(clock)
+
+    def _relax(self, clock: Clock) -> bool:
+        relaxation = relax(self.bench.side, self.bench.fleet, self._ledger, clock)
+        if relaxation is None:
+            self._ledger.prove(np.inf)
+        else:
+            self.bench.relaxation = relaxation
+        return relaxation is not None
 
     def _begin_heuristic(self, clock: Clock) -> None:
         bench, heuristic = self.bench, self._heuristic
@@ -84,16 +107,15 @@ class Job:
         side, fleet = self.bench.side, self.bench.fleet
         if not side.matrices.bid_validity or not len(fleet.gas_fired):
             return False
-        when_on = point.copy()
-        when_on[side.matrices.mw] /= np.maximum(point[side.matrices.on], 1e-6)
         prices = side.zone_prices(point)[:, fleet.zone]
-        return bool((fleet.bearable_price(when_on) + PRICE_ALLOWANCE < prices).any())
+        return bool((fleet.bearable_price(side.when_on(point)) + PRICE_ALLOWANCE < prices).any())
 
     def _strong_master(self, clock: Clock) -> None:
         """Benders rounds, for as long as they can hope to close the gap in the time left."""
         bench, ledger = self.bench, self._ledger
         master = Master(bench.relaxation.plain)
-        search = Search(master, CommitmentSeparator(bench, clock), ledger, self._cheapest_point)
+        separator = CommitmentSeparator(bench, clock)
+        search = Search(master, separator, ledger, self._cheapest_point, self._settings.solver)
         history: list[tuple[float, float]] = []
         while not clock.expired:
             going = search.round(clock.within(until=lambda: self._fine_enough(len(history))))

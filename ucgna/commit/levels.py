@@ -49,16 +49,16 @@ class Ladder:
         self.block_columns: Index = matrices.columns("block_mw", keys).reshape(case.periods, *shape)
         self.block_rows: Index = matrices.rows("block_limit", keys).reshape(case.periods, *shape)
         self._balances = matrices.rows("power_balance", [unit.bus for unit in units])
-        self._stop_mw = np.array([unit.p_min_mw + unit.ramp_down_mw for unit in units])
-        self._min_up_h = np.array([unit.min_up_h for unit in units])
-        self._initially_on = np.array([unit.initially_on for unit in units], dtype=bool)
+        rules = [fleet.rules[u] for u in fleet.gas_fired]
+        # A dual-fuel unit can spend its last hour on oil, so bans do not reach back for it.
+        self._stop_mw = np.array(
+            [np.inf if u.dual_fuel else r.stop_mw for u, r in zip(units, rules, strict=True)]
+        )
+        self._up_periods = np.array(
+            [1 if u.dual_fuel else r.up_periods for u, r in zip(units, rules, strict=True)]
+        )
+        self._initially_on = fleet.initially_on[fleet.gas_fired]
         self._matrices = matrices
-
-    @property
-    def eliminated_bids(self) -> int:
-        bearable = self._fleet.bearable
-        floor = self.floor[:, self._fleet.zone, None]
-        return int((np.isfinite(bearable) & (bearable + PRICE_ALLOWANCE < floor)).sum())
 
     def at_least(self, prices: Vector) -> Vector:
         """The lowest level that admits each price."""
@@ -98,10 +98,10 @@ class Ladder:
         banned = banned.copy()
         for t in range(len(banned) - 2, -1, -1):
             banned[t] |= banned[t + 1] & no_stop[t]
-        allowed_h = np.where(self._initially_on, np.inf, 0)
+        allowed = np.where(self._initially_on, np.inf, 0)
         hours = np.arange(len(banned))[:, None]
         for t in range(len(banned)):
-            short = banned[t] & (allowed_h < self._min_up_h)
-            banned |= short & (hours < t) & (hours >= t - allowed_h)
-            allowed_h = np.where(banned[t], 0, allowed_h + 1)
+            short = banned[t] & (allowed < self._up_periods)
+            banned |= short & (hours < t) & (hours >= t - allowed)
+            allowed = np.where(banned[t], 0, allowed + 1)
         return banned

@@ -1,5 +1,7 @@
 """From a solution of the matrices to tables in the case's own units."""
 
+from typing import Any
+
 import numpy as np
 
 from ucgna.bilevel.independent import Answer
@@ -26,6 +28,7 @@ def operation_of(matrices: Matrices, answer: Answer) -> Operation:
         )
 
     on = np.asarray(answer.point[matrices.on] > 0.5, dtype=np.int8)
+    on_gas = np.asarray(answer.point[matrices.on_gas] > 0.5, dtype=np.int8)
     angle = matrices.values(answer.point, matrices.columns("angle_rad", buses))
     position = {name: i for i, name in enumerate(buses)}
     angle[:, [position[name] for name in case.reference_buses]] = 0.0
@@ -38,10 +41,25 @@ def operation_of(matrices: Matrices, answer: Answer) -> Operation:
     gas_flow = amounts("gas_flow", [connection.name for connection in case.connections])
     supply = amounts("gas_supply", range(len(case.supplies)))
     duals = prices("gas_balance", junctions, 1 - case.beta)
+    extras: dict[str, Any] = {}
+    if matrices.day.dual_fuel_units:
+        extras["on_oil"] = on - on_gas
+    if reserves := [reserve.name for reserve in case.reserves]:
+        extras["reserve_mw"] = amounts("reserve_mw", units) * on
+        extras["reserve_shortfall_mw"] = amounts("reserve_shortfall_mw", reserves)
+        extras["reserve_price"] = prices("reserve_balance", reserves, case.beta)
+    if stores := [store.name for store in case.storage]:
+        extras |= {
+            name: amounts(name, stores) for name in ("charge_mw", "discharge_mw", "stored_mwh")
+        }
+    if stores := [store.name for store in case.gas_storage]:
+        extras["withdrawal_mmbtu_h"] = amounts("withdrawal", stores)
+    idle = _idle(case, on_gas, gas_flow, supply, noise)
     return Operation(
+        **extras,
         on=on,
         mw=amounts("mw", units) * on,
-        gas_mmbtu_h=np.where((on == 0) & (burn < noise), 0.0, burn),
+        gas_mmbtu_h=np.where((on_gas == 0) & (burn < noise), 0.0, burn),
         shed_mw=amounts("shed_mw", buses),
         spill_mw=amounts("spill_mw", buses),
         angle_deg=np.degrees(angle),
@@ -49,7 +67,7 @@ def operation_of(matrices: Matrices, answer: Answer) -> Operation:
         flow_mw=flow,
         pressure_bar=np.sqrt(amounts("squared_pressure", junctions)),
         gas_shed_mmbtu_h=amounts("gas_shed", junctions),
-        junction_price=_with_idle_prices(case, duals, _idle(case, on, gas_flow, supply, noise)),
+        junction_price=_with_idle_prices(case, duals, idle),
         gas_flow_mmbtu_h=gas_flow,
         supply_mmbtu_h=supply,
     )
@@ -64,6 +82,7 @@ def _idle(case: Case, on: np.ndarray, flow: Vector, supply: Vector, noise: float
     for s, tier in enumerate(case.supplies):
         reaching[:, position[tier.junction]] += supply[:, s]
     idle = (reaching < noise) & (np.array([j.demand_mmbtu_h for j in case.junctions]) == 0)
+    idle[:, [position[store.junction] for store in case.gas_storage]] = False
     named = {junction.zone for junction in case.junctions}
     for zone in case.zones:
         if zone.binding:

@@ -56,7 +56,7 @@ class Plan:
     def restrict(self, restriction: Restriction) -> None:
         bench, program = self._bench, self._program
         ladder, fleet = bench.ladder, bench.fleet
-        on = bench.side.matrices.on[:, fleet.gas_fired]
+        on = bench.side.matrices.on_gas[:, fleet.gas_fired]
         unpinned = bench.side.program.lower[on] == 0
         zeroed = np.concatenate(
             [
@@ -91,7 +91,7 @@ class Plan:
             dear = (prices > self._levels + PRICE_ALLOWANCE).any(axis=1)
             if not left or (not dear.any() and left < rounds):
                 break
-            self._add(Rows.stack([side.gas_cuts(point, 0.1).rows, side.tangent_cuts(point, 2e-3)]))
+            self._add(Rows.stack([side.gas_cuts(point, 0.1).rows, side.power_cuts(point, 2e-3)]))
             for t in np.flatnonzero(dear | self._near_limit(burns, 1e-6)).tolist():
                 self._limit_burn(t, burns[t], clearings=1)
         duals = np.append(solution.duals.rows, 0.0)[scope.row_of]

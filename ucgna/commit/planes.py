@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,12 +27,9 @@ class Planes:
         self._planes: list[Plane] = []
         self._added = 0
         self._intercepts = np.full((periods, _MOST), -np.inf)
-        self.slopes = np.zeros((_MOST, plants))
+        self._slopes = np.zeros((_MOST, plants))
         self._prices = np.zeros((_MOST, zones))
         self._lock = threading.Lock()
-
-    def __getitem__(self, k: int) -> Plane:
-        return self._planes[k]
 
     def add(self, plane: Plane) -> None:
         with self._lock:
@@ -41,15 +39,26 @@ class Planes:
             else:
                 k = _KEPT + (k - _MOST) % (_MOST - _KEPT)
                 self._planes[k] = plane
-            self._intercepts[:, k], self.slopes[k] = plane.intercepts, plane.slope
+            self._intercepts[:, k], self._slopes[k] = plane.intercepts, plane.slope
             self._prices[k] = plane.zone_prices
             self._added += 1
 
-    def along(self, t: int, burn: Vector) -> tuple[Vector, Vector, Vector]:
-        """Each plane's height at no burn, its rise up to this burn, and its zone prices."""
+    def at(self, t: int, held: Vector | None = None) -> "PeriodPlanes":
+        """As functions of the burn that comes on top of `held`."""
         size = min(self._added, _MOST)
-        return self._intercepts[t, :size], self.slopes[:size] @ burn, self._prices[:size]
+        base, slopes = self._intercepts[t, :size], self._slopes[:size]
+        if held is not None and held.any():
+            base = base + slopes @ held
+        return PeriodPlanes(base, slopes, self._prices[:size])
 
     def highest(self, t: int, burn: Vector) -> Plane:
-        base, rise, _ = self.along(t, burn)
-        return self._planes[int(np.argmax(base + rise))]
+        base, slopes, _ = self.at(t)
+        return self._planes[int(np.argmax(base + slopes @ burn))]
+
+
+class PeriodPlanes(NamedTuple):
+    """A row per plane."""
+
+    base: Vector
+    slopes: Vector
+    zone_prices: Vector

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ucgna.commit.gas_market import GasMarket
 from ucgna.commit.planes import Plane
+from ucgna.model import security
 from ucgna.model.matrices import Matrices
 from ucgna.solvers.program import Cones, Index, Mask, Matrix, Rows, Vector, touches, widen
 from ucgna.solvers.tangents import shortfall, tangents
@@ -29,14 +30,17 @@ class PowerSide:
         self.matrices, self.gas = matrices, GasMarket(matrices)
         whole, labels = matrices.problem.high_point, matrices.compiled.columns
         unused = self.gas.is_column | labels.within("reached")
-        self.kept_rows = np.flatnonzero(~touches(whole.rows.matrix, unused))
+        lazy = matrices.compiled.rows.within(security.FAMILY)
+        self._security = whole.rows.take(lazy)
+        self._watched = [matrices.compiled.rows.keys[k][::2] for k in np.flatnonzero(lazy).tolist()]
+        self.kept_rows = np.flatnonzero(~touches(whole.rows.matrix, unused) & ~lazy)
         self.gas_cost = whole.width + np.arange(len(self.gas.periods))
         self.program = replace(
             whole,
             cost=whole.cost * ~unused,
             lower=np.where(unused, 0.0, whole.lower),
             upper=np.where(unused, 0.0, whole.upper),
-            integer=labels.within("on"),  # start and stop follow from it
+            integer=labels.within("on", "on_gas"),  # start and stop follow from them
             rows=whole.rows.take(self.kept_rows),
             cones=Cones.none(whole.width),
         ).with_columns(np.full(len(self.gas_cost), self.gas.weight), self.gas.least_costs, np.inf)
@@ -46,13 +50,37 @@ class PowerSide:
         curved = ~whole.cones.touches(unused)
         self._cones = whole.cones.take(curved)
         cones = matrices.compiled.cones
-        self._switch = labels.find(
-            "on",
-            [
-                cones.keys[c] if cones.families[c] == "heat_rate" else ()
-                for c in np.flatnonzero(curved).tolist()
-            ],
+        keys = [
+            cones.keys[c] if cones.families[c] == "heat_rate" else ()
+            for c in np.flatnonzero(curved).tolist()
+        ]
+        own = labels.find("on_gas", keys)
+        self._switch = np.where(own >= 0, own, labels.find("on", keys))
+
+    def when_on(self, point: Vector) -> Vector:
+        """The point with each part-committed unit at the gas-fired output it has while on."""
+        scaled, mw = point.copy(), self.matrices.gas_mw
+        scaled[mw] /= np.maximum(point[self.matrices.on_gas], 1e-6)
+        return scaled
+
+    def security_cuts(self, point: Vector, tolerance: float) -> Rows:
+        """For each line and period, the N-1 row that the point breaks most."""
+        violation = self._security.violation(point)
+        broken = np.flatnonzero(violation > tolerance)
+        worst = {self._watched[k]: k for k in broken[np.argsort(violation[broken])].tolist()}
+        rows = self._security.take(np.array(list(worst.values()), dtype=np.intp))
+        sign = np.where(
+            rows.matrix @ point[: rows.matrix.shape[1]] < (rows.lower + rows.upper) / 2, 1.0, -1.0
         )
+        matrix = widen(Matrix(sparse.diags_array(sign) @ rows.matrix), self.program.width)
+        return Rows.at_least(matrix, np.where(sign > 0, rows.lower, -rows.upper))
+
+    def power_cuts(self, point: Vector, tolerance: float) -> Rows:
+        """Tangents and N-1 rows together."""
+        curved = self.tangent_cuts(point, tolerance)
+        if not len(self._security):
+            return curved
+        return Rows.stack([curved, self.security_cuts(point, min(tolerance, 1e-6))])
 
     def first_gas_cuts(self) -> GasCuts:
         return self.gas_cuts(np.zeros(self.program.width), -np.inf, exact=True)
@@ -63,15 +91,12 @@ class PowerSide:
         return self._tangents(full, np.ones(len(self._cones), dtype=bool))
 
     def tangent_cuts(self, point: Vector, tolerance: float) -> Rows:
-        """Tangents that the point breaks. A part-committed unit is judged at its output when on."""
+        """The tangents that the point breaks."""
         share = np.where(self._switch >= 0, point[self._switch], 1.0)
-        when_on = point.copy()
-        on, mw = point[self.matrices.on], point[self.matrices.mw]
-        when_on[self.matrices.mw] = mw / np.maximum(on, 1e-6)
         heat_rate = self._switch >= 0
         rows = Rows.stack(
             [
-                self._tangents(when_on, heat_rate & (share > 1e-6)),
+                self._tangents(self.when_on(point), heat_rate & (share > 1e-6)),
                 self._tangents(point, ~heat_rate & (shortfall(self._cones, point) > 0)),
             ]
         )

@@ -11,10 +11,11 @@ from ucgna.commit.power_side import PowerSide
 from ucgna.errors import SolverError
 from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.highs import LinearSolver
-from ucgna.solvers.program import Program, Rows, Vector
+from ucgna.solvers.program import Program, Vector
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 12
 _SETTLED = 1e-5
+_NEARLY_BINDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,12 @@ def relax(side: PowerSide, fleet: Fleet, ledger: Ledger[Any], clock: Clock) -> R
         always = side.matrices.on[:, fleet.costless]
         lower[always] = program.upper[always]
     lp = LinearSolver(replace(program, lower=lower))
-    gas, curved, before = side.first_gas_cuts().rows, side.first_tangents(), -np.inf
+    cuts, before = {"gas": side.first_gas_cuts().rows, "tangent": side.first_tangents()}, -np.inf
     for _ in range(_MOST_ROUNDS):
-        ledger.count("gas", len(gas))
-        ledger.count("tangent", len(curved))
-        program = program.with_rows(gas, curved)
-        lp.add_rows(Rows.stack([gas, curved]))
+        for kind, rows in cuts.items():
+            ledger.count(kind, len(rows))
+            lp.add_rows(rows)
+        program = program.with_rows(*cuts.values())
         solution = lp.solve(clock)
         if solution.outcome == "stopped":
             raise OutOfTime
@@ -53,7 +54,10 @@ def relax(side: PowerSide, fleet: Fleet, ledger: Ledger[Any], clock: Clock) -> R
         if solution.objective - before <= _SETTLED * abs(solution.objective):
             break
         before = solution.objective
-        gas = side.gas_cuts(solution.point, 1e-3, exact=True).rows
-        curved = side.tangent_cuts(solution.point, 1e-3)
+        cuts = {
+            "gas": side.gas_cuts(solution.point, 1e-3, exact=True).rows,
+            "tangent": side.tangent_cuts(solution.point, 1e-3),
+            "security": side.security_cuts(solution.point, -_NEARLY_BINDING),
+        }
     plain = replace(program, lower=lower)
     return Relaxation(program, plain, solution.point, solution.objective, clock.elapsed - began)

@@ -45,7 +45,10 @@ def hour_by_hour(bench: Workbench, settled: Mask) -> Scope:
         "ramp_up", "ramp_down", *side.matrices.added_constraints
     )
     kept = np.ones(len(bench.relaxation.plain.rows), dtype=bool)
-    kept[: len(side.kept_rows)] = (side.matrices.problem.follower_rows & ~across)[side.kept_rows]
+    within_hour = side.matrices.problem.follower_rows | side.matrices.compiled.rows.within(
+        "fuel_choice"
+    )
+    kept[: len(side.kept_rows)] = (within_hour & ~across)[side.kept_rows]
     return _scope(bench, free, around, kept)
 
 

@@ -82,14 +82,16 @@ class Screening:
             return
         side, units = bench.side, bench.fleet.gas_fired
         restriction = bench.ladder.restriction(levels)
-        on = draft.point[side.matrices.on[:, units]]
+        on = draft.point[side.matrices.on_gas[:, units]]
         spent = side.program.cost * draft.point
         blocks = bench.ladder.block_columns
-        bids = spent[side.matrices.on[:, units]] + np.where(blocks >= 0, spent[blocks], 0).sum(
+        bids = spent[side.matrices.on_gas[:, units]] + np.where(blocks >= 0, spent[blocks], 0).sum(
             axis=2
         )
-        mw = side.matrices.values(draft.point, side.matrices.mw[:, units])
-        margin = np.maximum(mw * draft.power_prices / side.matrices.dollars - bids, 0)
+        mw = side.matrices.values(draft.point, side.matrices.gas_mw[:, units])
+        margin = np.maximum(
+            mw * side.matrices.case.period_h * draft.power_prices / side.matrices.dollars - bids, 0
+        )
         costs = np.bincount(side.period_of, spent) + bench.excess_cost * draft.excess
         restarts = (restriction.banned[:-1] * on[1:]) @ self._start_cost
         total = float(costs.sum() + restarts.sum())

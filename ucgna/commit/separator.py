@@ -31,14 +31,19 @@ class CommitmentSeparator:
         trial = bench.attempt(on, self._clock)
         cuts = self._cost_cuts(trial) if trial else []
         cuts = [Cut(c.kind, c.rows.take(c.rows.violation(point) > 1e-7)) for c in cuts]
-        this_one = no_good(side.matrices.on.ravel(), point)
+        this_one = no_good(np.flatnonzero(side.program.integer), point)
         if trial and trial.valid:
             again = on.tobytes() in self._settled
             self._settled.add(on.tobytes())
             short = side.program.cost @ point + side.program.constant < bench.ledger.cutoff
             return [*cuts, this_one] if again and short else cuts
         if trial and (ruled_out := self._disproved(trial)) is not None:
-            return [*cuts, no_good(side.matrices.on[ruled_out], point)]
+            return [
+                *cuts,
+                no_good(
+                    np.union1d(side.matrices.on[ruled_out], side.matrices.on_gas[ruled_out]), point
+                ),
+            ]
         leader = bench.fleet.leader_point(on, side.program.width)
         verdict = judge(side.matrices, leader, self._clock)
         if verdict.valid:
@@ -47,7 +52,12 @@ class CommitmentSeparator:
             cuts.append(infeasibility_cut(verdict.dispatch, leader, side.program))
         if side.gas.periods:
             cuts.append(Cut("gas", side.gas_cuts(point, 1e-3, exact=True).rows))
-        return [*cuts, Cut("tangent", side.tangent_cuts(point, 1e-4)), this_one]
+        return [
+            *cuts,
+            Cut("tangent", side.tangent_cuts(point, 1e-4)),
+            Cut("security", side.security_cuts(point, 1e-6)),
+            this_one,
+        ]
 
     def _cost_cuts(self, trial: Trial) -> list[Cut]:
         side, cleared = self._bench.side, trial.cleared
@@ -58,6 +68,7 @@ class CommitmentSeparator:
             Cut("optimality", optimality),
             Cut("gas", cleared.gas_cuts),
             Cut("tangent", cleared.tangents),
+            Cut("security", cleared.security_cuts),
         ]
 
     def _disproved(self, trial: Trial) -> Mask | None:
@@ -72,13 +83,17 @@ class CommitmentSeparator:
         fuller = self._with_idle_units_on(trial, spare)
         if not np.array_equal(fuller, trial.on):
             wider = bench.attempt(fuller, self._clock)
-            if wider and not wider.cleared.point[matrices.mw][fuller != trial.on].any():
+            if wider and self._idle(wider)[fuller != trial.on].all():
                 trial = wider
             elif wider:
                 bench.attempt(trial.on, self._clock)  # the proof reads the follower's last state
         if not has_hopeless_offender(bench, trial, self._clock):
             return None
-        return ~(spare & (trial.on > 0) & (trial.cleared.point[matrices.mw] == 0))
+        return ~(spare & (trial.on > 0) & self._idle(trial))
+
+    def _idle(self, trial: Trial) -> Mask:
+        matrices, point = self._bench.side.matrices, trial.cleared.point
+        return np.asarray(point[matrices.mw] + matrices.values(point, matrices.reserve) == 0)
 
     def _with_idle_units_on(self, trial: Trial, spare: Mask) -> Commitment:
         matrices, on = self._bench.side.matrices, trial.on.copy()
@@ -111,7 +126,7 @@ def has_hopeless_offender(bench: Workbench, trial: Trial, clock: Clock) -> bool:
     t_all, g_all = offenders.T
     reach = fleet.bearable[g_all].max(axis=1) - cleared.zone_prices[t_all, fleet.zone[g_all]]
     for t, g in offenders[np.argsort(reach)][:_OFFENDERS_TRIED]:
-        column = side.matrices.mw[t, fleet.gas_fired[g]]
+        column = side.matrices.gas_mw[t, fleet.gas_fired[g]]
         unit = side.matrices.compiled.columns.scale[column]
         dearer = cleared.cost + 1e-8 * abs(cleared.cost) + 1e-6
         if all(

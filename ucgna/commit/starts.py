@@ -17,7 +17,8 @@ _CENT = 0.01  # $/MWh
 
 def ignoring_validity(bench: Workbench, clock: Clock) -> Trial | None:
     """The MIP over the unit-hours that are fractional in the relaxation."""
-    relaxation, on = bench.relaxation, bench.side.matrices.on
+    relaxation = bench.relaxation
+    on = np.flatnonzero(relaxation.plain.integer)
     whole = on[abs(relaxation.point[on] - relaxation.point[on].round()) < 1e-6]
     lower, upper = relaxation.plain.lower.copy(), relaxation.plain.upper.copy()
     lower[whole] = upper[whole] = relaxation.point[whole].round()

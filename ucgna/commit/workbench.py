@@ -50,7 +50,12 @@ class Workbench:
     def excess_cost(self) -> float:
         """A price on burn, in the master's units, above what lost load would pay for it."""
         case, matrices = self.side.matrices.case, self.side.matrices
-        return case.value_of_lost_load * matrices.compiled.units["plant_burn"] / matrices.dollars
+        return (
+            case.value_of_lost_load
+            * case.period_h
+            * matrices.compiled.units["plant_burn"]
+            / matrices.dollars
+        )
 
     @property
     def follower(self) -> Follower:
@@ -63,7 +68,7 @@ class Workbench:
     def obeys_rules(self, on: Commitment) -> bool:
         program = self.side.program
         leader, columns = self.fleet.leader_point(on, program.width), self.side.matrices.on
-        within = (program.lower[columns] <= on).all() and (on <= program.upper[columns]).all()
+        within = (program.lower[columns] <= (on > 0)).all() and self.fleet.may_be_on[on > 0].all()
         return bool(within and self._rules.violation(leader).max(initial=0) <= _ROW_TOLERANCE)
 
     def attempt(self, on: Commitment, clock: Clock) -> Trial | None:

@@ -2,27 +2,37 @@
 
 import pyomo.core as pyo
 
-from ucgna.model import commitment, dispatch, gas, grid, validity
+from ucgna.model import commitment, dispatch, gas, grid, ramps, reserves, storage, validity
 from ucgna.model.day import Day, Model
 
-LEADER_VARIABLES = ("on", "start", "stop", "warm_start", "reached")
+LEADER_VARIABLES = ("on", "on_gas", "start", "stop", "warm_start", "reached")
 PRICE_VARIABLES = ("power_price", "junction_price")
 
 _PIECES = (
     commitment.commitment_variables,
     dispatch.dispatch_variables,
+    reserves.reserve_variables,
+    storage.storage_variables,
     grid.grid_variables,
     gas.gas_variables,
     commitment.transition,
     commitment.min_up,
     commitment.min_down,
+    commitment.fuel_choice,
     commitment.one_start_tier,
     commitment.start_tier_window,
     commitment.start_tier_wait,
     dispatch.output,
     dispatch.block_limit,
-    dispatch.ramp_up,
-    dispatch.ramp_down,
+    dispatch.oil_output,
+    dispatch.oil_block_limit,
+    dispatch.least_output,
+    ramps.ramp_up,
+    ramps.ramp_down,
+    ramps.headroom,
+    reserves.reserve_balance,
+    storage.energy_balance,
+    storage.daily_quantity,
     grid.power_balance,
     grid.line_limit,
     gas.heat_rate,
@@ -52,6 +62,9 @@ def build_model(day: Day, bid_validity: bool = True) -> Model:
         piece(m, day)
     beta = day.case.beta
     power_cost = dispatch.bid_cost(m, day) + grid.lost_load_cost(m, day)
-    m.dispatch_cost = pyo.Expression(expr=beta * power_cost + (1 - beta) * gas.gas_cost(m, day))
+    power_cost += reserves.shortfall_cost(m, day) + storage.discharge_cost(m, day)
+    gas_cost = gas.gas_cost(m, day) + storage.withdrawal_cost(m, day)
+    per_hour = beta * power_cost + (1 - beta) * gas_cost
+    m.dispatch_cost = pyo.Expression(expr=day.case.period_h * per_hour)
     m.total_cost = pyo.Expression(expr=beta * commitment.commitment_cost(m, day) + m.dispatch_cost)
     return m

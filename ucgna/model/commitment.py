@@ -1,17 +1,23 @@
-"""The leader's commitment: on, start and stop, minimum times and start-up costs."""
+"""The leader's commitment: on, start and stop, minimum times, start-up costs and fuel."""
 
-from math import ceil, inf
+from math import inf
 from typing import Any
 
 import pyomo.core as pyo
 
 from ucgna.case import Unit
 from ucgna.model.day import Day, Keyed, Model, bounded, family
+from ucgna.model.rules import tier_of
 
 
 def commitment_variables(m: Model, day: Day) -> None:
-    units = day.case.units
-    m.on = bounded({(u.name, t): on_bounds(u, t) for u, t in day.each(units)}, within=pyo.Binary)
+    units, rules = day.case.units, day.rules
+    allowed = {
+        (name, t): (int(rules[name].must_be_on[t - 1]), int(rules[name].may_be_on[t - 1]))
+        for name, t in day.keys(units)
+    }
+    m.on = bounded(allowed, within=pyo.Binary)
+    m.on_gas = pyo.Var(day.keys(day.dual_fuel_units), within=pyo.Binary)
     m.start = pyo.Var(day.keys(units), within=pyo.Binary)
     m.stop = pyo.Var(day.keys(units), within=pyo.Binary)
     m.warm_start = bounded(
@@ -19,37 +25,32 @@ def commitment_variables(m: Model, day: Day) -> None:
     )
 
 
-def on_bounds(unit: Unit, t: int) -> tuple[int, int]:
-    """The state before the day holds until its minimum time is served."""
-    minimum_h = unit.min_up_h if unit.initially_on else unit.min_down_h
-    if abs(unit.initial_h) + t - 1 < minimum_h:
-        return int(unit.initially_on), int(unit.initially_on)
-    return 0, 1
-
-
-def was_on(m: Model, unit: Unit, t: int) -> Any:
-    return m.on[unit.name, t - 1] if t > 1 else int(unit.initially_on)
-
-
 @family("leader")
 def transition(m: Model, day: Day) -> Keyed:
     for unit, t in day.each(day.case.units):
         key = unit.name, t
-        yield key, m.start[key] - m.stop[key] - m.on[key] + was_on(m, unit, t) == 0
+        was_on = m.on[unit.name, t - 1] if t > 1 else int(unit.initially_on)
+        yield key, m.start[key] - m.stop[key] - m.on[key] + was_on == 0
 
 
 @family("leader")
 def min_up(m: Model, day: Day) -> Keyed:
-    for unit, t in day.each(day.case.units):
-        starts = sum(m.start[unit.name, k] for k in _last(unit.min_up_h, t))
-        yield (unit.name, t), starts - m.on[unit.name, t] <= 0
+    for name, t in day.keys(day.case.units):
+        starts = sum(m.start[name, k] for k in _last(day.rules[name].up_periods, t))
+        yield (name, t), starts - m.on[name, t] <= 0
 
 
 @family("leader")
 def min_down(m: Model, day: Day) -> Keyed:
-    for unit, t in day.each(day.case.units):
-        stops = sum(m.stop[unit.name, k] for k in _last(unit.min_down_h, t))
-        yield (unit.name, t), stops + m.on[unit.name, t] <= 1
+    for name, t in day.keys(day.case.units):
+        stops = sum(m.stop[name, k] for k in _last(day.rules[name].down_periods, t))
+        yield (name, t), stops + m.on[name, t] <= 1
+
+
+@family("leader")
+def fuel_choice(m: Model, day: Day) -> Keyed:
+    for key in m.on_gas:
+        yield key, m.on_gas[key] - m.on[key] <= 0
 
 
 @family("leader")
@@ -61,33 +62,35 @@ def one_start_tier(m: Model, day: Day) -> Keyed:
 @family("leader")
 def start_tier_window(m: Model, day: Day) -> Keyed:
     """A tier needs a stop that long ago (Morales-Espana et al. 2013)."""
-    for unit, t in day.each(day.case.units):
-        for s in range(len(unit.startups) - 1):
-            least_h, most_h = unit.startups[s].off_h if s else -inf, unit.startups[s + 1].off_h
-            if unit.initially_on or not least_h <= t - 1 - unit.initial_h < most_h:
-                stops = [m.stop[unit.name, k] for k in range(1, t) if least_h <= t - k < most_h]
+    for unit in (u for u in day.case.units if len(u.startups) > 1):
+        after_stop, after_initial = _tiers_by_wait(unit, day)
+        for s, t in day.each(range(len(unit.startups) - 1)):
+            if after_initial[t - 1] != s:
+                stops = [m.stop[unit.name, k] for k in range(1, t) if after_stop[t - k] == s]
                 yield (unit.name, s, t), m.warm_start[unit.name, s, t] - sum(stops) <= 0
 
 
 @family("leader")
 def start_tier_wait(m: Model, day: Day) -> Keyed:
     """A tier that is cheaper than an earlier one also needs the unit off for that long."""
-    for unit, t in day.each(day.case.units):
-        for s, tier in enumerate(unit.startups):
-            if any(earlier.cost > tier.cost for earlier in unit.startups[:s]):
-                share = _tier_shares(m, unit, t)[s]
-                if t - 1 - min(unit.initial_h, 0) < tier.off_h:
-                    yield (unit.name, s, 0, t), share <= 0
-                for k in range(1, t):
-                    if t - k - 1 < tier.off_h:
-                        yield (unit.name, s, k, t), share + m.on[unit.name, k] <= 1
+    for unit in day.case.units:
+        tiers = unit.startups
+        cheap = [s for s, tier in enumerate(tiers) if any(e.cost > tier.cost for e in tiers[:s])]
+        after_stop, after_initial = _tiers_by_wait(unit, day) if cheap else ([], [])
+        for s, t in day.each(cheap):
+            share = _tier_shares(m, unit, t)[s]
+            if (after_stop[t - 1] if unit.initially_on else after_initial[t - 1]) < s:
+                yield (unit.name, s, 0, t), share <= 0
+            for k in range(1, t):
+                if after_stop[t - k - 1] < s:
+                    yield (unit.name, s, k, t), share + m.on[unit.name, k] <= 1
 
 
 def commitment_cost(m: Model, day: Day) -> Any:
     """No-load and start-up costs, in $."""
     terms = []
     for unit, t in day.each(day.case.units):
-        terms.append(unit.no_load_cost * m.on[unit.name, t])
+        terms.append(unit.no_load_cost * day.case.period_h * m.on[unit.name, t])
         if unit.startups:
             coldest = unit.startups[-1].cost
             terms.append(coldest * m.start[unit.name, t])
@@ -96,11 +99,19 @@ def commitment_cost(m: Model, day: Day) -> Any:
     return pyo.quicksum(terms)
 
 
+def _tiers_by_wait(unit: Unit, day: Day) -> tuple[list[int], list[float]]:
+    """The tier of a start so many periods after a stop, and after the day began with it off."""
+    waits_h = [k * day.case.period_h for k in range(day.case.periods)]
+    after_initial = [
+        inf if unit.initially_on else tier_of(unit, h - unit.initial_h) for h in waits_h
+    ]
+    return [tier_of(unit, h) for h in waits_h], after_initial
+
+
 def _tier_shares(m: Model, unit: Unit, t: int) -> list[Any]:
     warm = [m.warm_start[unit.name, s, t] for s in range(len(unit.startups) - 1)]
     return [*warm, m.start[unit.name, t] - sum(warm)]
 
 
-def _last(hours: float, t: int) -> range:
-    """The periods up to `t` that lie within `hours` of its end; always `t` itself."""
-    return range(max(1, t + 1 - max(1, ceil(min(hours, t)))), t + 1)
+def _last(count: int, t: int) -> range:
+    return range(max(1, t + 1 - count), t + 1)

@@ -8,6 +8,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from ucgna.case import Case, Unit
+from ucgna.model.rules import Rules, rules_of
 
 Model = Any  # Pyomo adds a model's attributes at run time.
 Keyed = Iterator[tuple[tuple[Any, ...], Any]]
@@ -28,12 +29,20 @@ class Day:
         return tuple(unit for unit in self.case.units if unit.gas_fired)
 
     @cached_property
+    def dual_fuel_units(self) -> tuple[Unit, ...]:
+        return tuple(unit for unit in self.gas_units if unit.dual_fuel)
+
+    @cached_property
     def plants(self) -> dict[str, list[Unit]]:
-        """The gas-fired units at each junction that has any."""
-        plants: dict[str, list[Unit]] = {}
+        """The gas-fired units at each junction that has any, or that has gas storage."""
+        plants: dict[str, list[Unit]] = {store.junction: [] for store in self.case.gas_storage}
         for unit in self.gas_units:
             plants.setdefault(str(unit.junction), []).append(unit)
         return plants
+
+    @cached_property
+    def rules(self) -> dict[str, Rules]:
+        return {unit.name: rules_of(unit, self.case) for unit in self.case.units}
 
     def each(self, elements: Iterable[Any]) -> Iterator[tuple[Any, int]]:
         return ((element, t) for element in elements for t in self.periods)

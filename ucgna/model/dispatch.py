@@ -1,7 +1,6 @@
-"""The follower's units: output by bid block, and ramps."""
+"""The follower's units: output by bid block and fuel, and its limits in each period."""
 
 from dataclasses import replace
-from math import inf
 from typing import Any
 
 import pyomo.core as pyo
@@ -25,16 +24,35 @@ def minimum_output_cost(unit: Unit) -> float:
     return sum(b.price * max(min(b.top_mw, unit.p_min_mw) - b.bottom_mw, 0) for b in blocks(unit))
 
 
+def as_oil_fired(unit: Unit) -> Unit:
+    """A dual-fuel unit with its oil bids."""
+    return replace(unit, bids=tuple(replace(bid, price=bid.oil_price or 0.0) for bid in unit.bids))
+
+
+def on_own_fuel(m: Model, unit: Unit, t: int) -> Any:
+    """`on`, but for a dual-fuel unit only while it burns gas."""
+    return (m.on_gas if unit.dual_fuel else m.on)[unit.name, t]
+
+
+def own_fuel_mw(m: Model, unit: Unit, t: int) -> Any:
+    return (m.gas_mw if unit.dual_fuel else m.mw)[unit.name, t]
+
+
 def dispatch_variables(m: Model, day: Day) -> None:
-    units = day.case.units
+    def by_block(units: tuple[Unit, ...]) -> Any:
+        return bounded(
+            {
+                (unit.name, b, t): (0, block.top_mw - block.bottom_mw)
+                for unit in units
+                for (b, block), t in day.each(enumerate(open_blocks(unit)))
+            }
+        )
+
+    units, dual_fuel = day.case.units, day.dual_fuel_units
     m.mw = bounded({(u.name, t): (0, u.p_max_mw) for u, t in day.each(units)})
-    m.block_mw = bounded(
-        {
-            (unit.name, b, t): (0, block.top_mw - block.bottom_mw)
-            for unit in units
-            for (b, block), t in day.each(enumerate(open_blocks(unit)))
-        }
-    )
+    m.block_mw = by_block(units)
+    m.gas_mw = bounded({(u.name, t): (0, u.p_max_mw) for u, t in day.each(dual_fuel)})
+    m.oil_block_mw = by_block(dual_fuel)
 
 
 @family("follower")
@@ -42,55 +60,64 @@ def output(m: Model, day: Day) -> Keyed:
     for unit in day.case.units:
         count = len(open_blocks(unit))
         for t in day.periods:
-            key = unit.name, t
-            above_minimum = sum(m.block_mw[unit.name, b, t] for b in range(count))
-            yield key, m.mw[key] - unit.p_min_mw * m.on[key] - above_minimum == 0
+            made = unit.p_min_mw * on_own_fuel(m, unit, t)
+            made += sum(m.block_mw[unit.name, b, t] for b in range(count))
+            yield (unit.name, t), own_fuel_mw(m, unit, t) - made == 0
+
+
+@family("follower")
+def oil_output(m: Model, day: Day) -> Keyed:
+    for unit, t in day.each(day.dual_fuel_units):
+        key = unit.name, t
+        made = unit.p_min_mw * (m.on[key] - m.on_gas[key])
+        made += sum(m.oil_block_mw[unit.name, b, t] for b in range(len(open_blocks(unit))))
+        yield key, m.mw[key] - m.gas_mw[key] - made == 0
 
 
 @family("follower")
 def block_limit(m: Model, day: Day) -> Keyed:
-    """A block needs the unit on, and what a stop's ramp rules out is closed the hour before."""
+    """What a start's or a stop's limit rules out is closed too (Knueven et al. 2020)."""
     for unit in day.case.units:
+        rules, one_fuel = day.rules[unit.name], not unit.dual_fuel
         for (b, block), t in day.each(enumerate(open_blocks(unit))):
-            size = block.top_mw - block.bottom_mw
-            room = size * m.on[unit.name, t]
-            too_high = min(size, block.top_mw - unit.p_min_mw - unit.ramp_down_mw)
-            if too_high > 0 and t < day.case.periods:
-                room -= too_high * m.stop[unit.name, t + 1]
+            top = min(block.top_mw, rules.most_mw[t - 1])
+            size = max(top - block.bottom_mw, 0)
+            room = size * on_own_fuel(m, unit, t)
+            stopping = one_fuel and t < day.case.periods and not rules.tripped[t]
+            if stopping := stopping and top > rules.stop_mw:
+                room -= min(size, top - rules.stop_mw) * m.stop[unit.name, t + 1]
+            if one_fuel and top > rules.start_mw and (rules.up_periods > 1 or not stopping):
+                room -= min(size, top - rules.start_mw) * m.start[unit.name, t]
             yield (unit.name, b, t), m.block_mw[unit.name, b, t] - room <= 0
 
 
 @family("follower")
-def ramp_up(m: Model, day: Day) -> Keyed:
-    """After period 1, a tighter row that allows the same schedules as the paper's."""
-    for unit, t in day.each(day.case.units):
-        key, ramp = (unit.name, t), unit.ramp_up_mw
-        if t == 1 and unit.initially_on and unit.initial_mw + ramp < unit.p_max_mw:
-            yield key, m.mw[key] - (unit.initial_mw + ramp) * m.on[key] <= 0
-        elif t > 1 and ramp < unit.p_max_mw - unit.p_min_mw:
-            room = ramp * m.on[key] + (unit.p_max_mw - ramp) * m.start[key]
-            room -= unit.p_min_mw * m.stop[key]
-            yield key, m.mw[key] - m.mw[unit.name, t - 1] - room <= 0
+def oil_block_limit(m: Model, day: Day) -> Keyed:
+    for unit in day.dual_fuel_units:
+        for (b, block), t in day.each(enumerate(open_blocks(unit))):
+            top = min(block.top_mw, day.rules[unit.name].most_mw[t - 1])
+            room = max(top - block.bottom_mw, 0) * (m.on[unit.name, t] - m.on_gas[unit.name, t])
+            yield (unit.name, b, t), m.oil_block_mw[unit.name, b, t] - room <= 0
 
 
 @family("follower")
-def ramp_down(m: Model, day: Day) -> Keyed:
-    """After period 1, a tighter row that allows the same schedules as the paper's."""
-    for unit, t in day.each(u for u in day.case.units if u.ramp_down_mw < inf):
-        key, ramp = (unit.name, t), unit.ramp_down_mw
-        if t == 1 and unit.initially_on and unit.initial_mw - ramp > unit.p_min_mw:
-            yield key, m.mw[key] + unit.p_min_mw * m.stop[key] >= unit.initial_mw - ramp
-        elif t > 1 and ramp < unit.p_max_mw - unit.p_min_mw:
-            room = ramp * m.on[unit.name, t - 1] + unit.p_min_mw * (m.stop[key] - m.start[key])
-            yield key, m.mw[unit.name, t - 1] - m.mw[key] - room <= 0
+def least_output(m: Model, day: Day) -> Keyed:
+    for unit, t in day.each(u for u in day.case.units if u.min_profile is not None):
+        if (least := day.rules[unit.name].least_mw[t - 1]) > unit.p_min_mw:
+            yield (unit.name, t), m.mw[unit.name, t] - least * m.on[unit.name, t] >= 0
 
 
 def bid_cost(m: Model, day: Day) -> Any:
-    """In $."""
+    """In $/h, summed over the periods."""
     terms = []
     for unit in day.case.units:
         minimum = minimum_output_cost(unit)
-        terms += [minimum * m.on[unit.name, t] for t in day.periods]
+        terms += [minimum * on_own_fuel(m, unit, t) for t in day.periods]
         for (b, block), t in day.each(enumerate(open_blocks(unit))):
             terms.append(block.price * m.block_mw[unit.name, b, t])
+    for unit in map(as_oil_fired, day.dual_fuel_units):
+        minimum = minimum_output_cost(unit)
+        terms += [minimum * (m.on[unit.name, t] - m.on_gas[unit.name, t]) for t in day.periods]
+        for (b, block), t in day.each(enumerate(open_blocks(unit))):
+            terms.append(block.price * m.oil_block_mw[unit.name, b, t])
     return pyo.quicksum(terms)

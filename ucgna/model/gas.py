@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from ucgna.model.day import Day, Keyed, Model, bounded, family
+from ucgna.model.dispatch import on_own_fuel, own_fuel_mw
 
 # Without linepack these belong to one period each, and meet the units only in `plant_burn`.
 NETWORK_VARIABLES = ("squared_pressure", "gas_flow", "gas_supply", "gas_shed")
@@ -33,23 +34,29 @@ def gas_variables(m: Model, day: Day) -> None:
         }
     )
     m.burn = bounded(dict.fromkeys(day.keys(day.gas_units), (0, inf)))
-    m.plant_burn = bounded(dict.fromkeys(day.each(day.plants), (0, inf)))
+    m.plant_burn = bounded(
+        dict.fromkeys(day.each(day.plants), (-inf if case.gas_storage else 0, inf))
+    )
 
 
 @family("follower")
 def heat_rate(m: Model, day: Day) -> Keyed:
     for unit, t in day.each(day.gas_units):
         key = unit.name, t
-        needed = unit.heat_linear * m.mw[key] + unit.heat_no_load * m.on[key]
+        mw = own_fuel_mw(m, unit, t)
+        needed = unit.heat_linear * mw + unit.heat_no_load * on_own_fuel(m, unit, t)
         if unit.heat_quadratic:
-            needed += unit.heat_quadratic * m.mw[key] ** 2
+            needed += unit.heat_quadratic * mw**2
         yield key, m.burn[key] - needed >= 0
 
 
 @family("follower")
 def plant_total(m: Model, day: Day) -> Keyed:
+    """Net of stored gas, which also ties the periods together."""
     for junction, t in day.each(day.plants):
         burnt = sum(m.burn[unit.name, t] for unit in day.plants[junction])
+        stores = (store for store in day.case.gas_storage if store.junction == junction)
+        burnt -= sum(m.withdrawal[store.name, t] for store in stores)
         yield (junction, t), m.plant_burn[junction, t] - burnt == 0
 
 
@@ -114,7 +121,7 @@ def most_ratio(m: Model, day: Day) -> Keyed:
 
 
 def gas_cost(m: Model, day: Day) -> Any:
-    """Supply and shed, in $."""
+    """Supply and shed in $/h, summed over the periods."""
     case = day.case
     shed_cost = {junction.name: junction.shed_cost for junction in case.junctions}
     bought = pyo.quicksum(case.supplies[s].price * gas for (s, _), gas in m.gas_supply.items())

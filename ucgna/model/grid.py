@@ -41,6 +41,9 @@ def power_balance(m: Model, day: Day) -> Keyed:
     units: dict[str, list[str]] = defaultdict(list)
     for unit in case.units:
         units[unit.bus].append(unit.name)
+    stores: dict[str, list[str]] = defaultdict(list)
+    for store in case.storage:
+        stores[store.bus].append(store.name)
     inflows: dict[str, list[tuple[str, int]]] = defaultdict(list)
     for line in case.lines:
         inflows[line.from_bus].append((line.name, -1))
@@ -48,6 +51,7 @@ def power_balance(m: Model, day: Day) -> Keyed:
     for (i, bus), t in day.each(enumerate(case.buses)):
         key = bus.name, t
         made = sum(m.mw[name, t] for name in units[bus.name])
+        made += sum(m.discharge_mw[name, t] - m.charge_mw[name, t] for name in stores[bus.name])
         imported = sum(sign * m.flow_mw[name, t] for name, sign in inflows[bus.name])
         yield key, made + imported + m.shed_mw[key] - m.spill_mw[key] == load[t - 1][i]
 
@@ -70,6 +74,6 @@ def line_limit(m: Model, day: Day) -> Keyed:
 
 
 def lost_load_cost(m: Model, day: Day) -> Any:
-    """In $."""
+    """In $/h, summed over the periods."""
     lost = pyo.quicksum(m.shed_mw.values()) + pyo.quicksum(m.spill_mw.values())
     return day.case.value_of_lost_load * lost

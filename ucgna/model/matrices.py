@@ -18,6 +18,7 @@ from ucgna.errors import InputError
 from ucgna.model.build import LEADER_VARIABLES, PRICE_VARIABLES, build_model
 from ucgna.model.day import Day, Model
 from ucgna.model.gas import NETWORK_VARIABLES
+from ucgna.model.security import with_security
 from ucgna.solvers.program import Index, Vector
 
 Customise = Callable[[Model], object]
@@ -45,11 +46,29 @@ class Matrices:
 
     @cached_property
     def on(self) -> Index:
-        return self.columns("on", [unit.name for unit in self.case.units])
+        return self._by_unit("on")
 
     @cached_property
     def mw(self) -> Index:
-        return self.columns("mw", [unit.name for unit in self.case.units])
+        return self._by_unit("mw")
+
+    @cached_property
+    def on_gas(self) -> Index:
+        """`on`, but a dual-fuel unit's own column."""
+        return np.where((own := self._by_unit("on_gas")) >= 0, own, self.on)
+
+    @cached_property
+    def gas_mw(self) -> Index:
+        """`mw`, but a dual-fuel unit's own column."""
+        return np.where((own := self._by_unit("gas_mw")) >= 0, own, self.mw)
+
+    @cached_property
+    def burn(self) -> Index:
+        return self._by_unit("burn")
+
+    @cached_property
+    def reserve(self) -> Index:
+        return self._by_unit("reserve_mw")
 
     @cached_property
     def period_of(self) -> Index:
@@ -68,9 +87,12 @@ class Matrices:
         return np.where(columns >= 0, point[columns] * self.compiled.columns.scale[columns], 0.0)
 
     def slopes(self, duals: Vector, rows: Index) -> Vector:
-        """In weighted $ per unit of each row; NaN where there is no row."""
-        slope = duals[rows] * self.dollars / self.compiled.rows.scale[rows]
+        """In weighted $/h per unit of each row; NaN where there is no row."""
+        slope = duals[rows] * self.dollars / self.case.period_h / self.compiled.rows.scale[rows]
         return np.where(rows >= 0, slope, np.nan)
+
+    def _by_unit(self, family: str) -> Index:
+        return self.columns(family, [unit.name for unit in self.case.units])
 
     def _table(self, labels: Labels, family: str, elements: Iterable[Hashable]) -> Index:
         prefixes = [e if isinstance(e, tuple) else (e,) for e in elements]
@@ -85,6 +107,8 @@ def compile_day(
         model = build_model(day, bid_validity)
         added = _apply(customise, model) if customise else []
         compiled = compile_model(_statement(model, day))
+    if day.case.n_minus_1:
+        compiled = with_security(compiled, day.case)
     return Matrices(day, compiled, bid_validity, tuple(c.local_name for c in added))
 
 
@@ -134,7 +158,9 @@ def _check_placement(model: Model, row: Any) -> None:
         if row.body.polynomial_degree() == 2:
             raise InputError(f"{row.name}: the leader's constraints must be linear")
     elif families & {"warm_start", "reached"}:
-        raise InputError(f"{row.name}: the follower sees only on, start and stop of the leader")
+        raise InputError(
+            f"{row.name}: the follower sees only on, on_gas, start and stop of the leader"
+        )
     elif families & set(NETWORK_VARIABLES) and (
         not families <= set(NETWORK_VARIABLES) or len({index[-1] for _, index in used}) > 1
     ):
@@ -168,7 +194,7 @@ def _statement(model: Model, day: Day) -> Statement:
         leader_objective=model.total_cost,
         follower_objective=model.dispatch_cost,
         duals=[
-            (price, balance[key], 1 / weight)
+            (price, balance[key], 1 / (weight * day.case.period_h))
             for prices, balance, weight in balances
             for key, price in prices.items()
         ],
@@ -190,7 +216,10 @@ def _units(case: Case) -> dict[str, float]:
     pressure = order([junction.pressure_max_bar**2 for junction in case.junctions], 1e4)
     angle = power / order([abs(line.susceptance_mw_rad) for line in case.lines], power)
     return {
-        **dict.fromkeys(("mw", "block_mw", "shed_mw", "spill_mw"), power),
+        **dict.fromkeys(("mw", "block_mw", "gas_mw", "oil_block_mw", "shed_mw", "spill_mw"), power),
+        **dict.fromkeys(("reserve_mw", "reserve_shortfall_mw"), power),
+        **dict.fromkeys(("charge_mw", "discharge_mw", "stored_mwh"), power),
+        "withdrawal": gas,
         **dict.fromkeys(("gas_flow", "gas_supply", "gas_shed", "burn", "plant_burn"), gas),
         "squared_pressure": pressure,
         "angle_rad": angle / 10,

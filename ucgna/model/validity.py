@@ -8,11 +8,11 @@ import pyomo.core as pyo
 from ucgna.case import Unit
 from ucgna.case.bids import EDGE_TOLERANCE_MW, PRICE_TOLERANCE, Block, blocks
 from ucgna.model.day import Day, Keyed, Model, family
+from ucgna.model.dispatch import on_own_fuel, own_fuel_mw
 
 # The model stays a little inside the tolerances, so that solver noise cannot carry it past them.
 EDGE_ALLOWANCE_MW = 0.95 * EDGE_TOLERANCE_MW
 PRICE_ALLOWANCE = 0.95 * PRICE_TOLERANCE
-VALIDITY_ROWS = ("bid_validity", "price_cap")
 
 
 def marginal_blocks(unit: Unit) -> list[Block]:
@@ -47,7 +47,11 @@ def selection_variables(m: Model, day: Day) -> None:
 @family("leader")
 def block_order(m: Model, day: Day) -> Keyed:
     for name, b, t in m.reached:
-        before = m.reached[name, b - 1, t] if b > 1 else m.on[name, t]
+        before = (
+            m.reached[name, b - 1, t]
+            if b > 1
+            else (m.on_gas if (name, t) in m.on_gas else m.on)[name, t]
+        )
         yield (name, b, t), m.reached[name, b, t] - before <= 0
 
 
@@ -57,7 +61,7 @@ def marginal_block_bottom(m: Model, day: Day) -> Keyed:
         bottoms = [b.bottom_mw - EDGE_ALLOWANCE_MW for b in marginal_blocks(unit)[1:]]
         for t in day.periods if bottoms else ():
             least = _at_marginal_block(m, unit, t, [unit.p_min_mw - EDGE_ALLOWANCE_MW, *bottoms])
-            yield (unit.name, t), m.mw[unit.name, t] - least >= 0
+            yield (unit.name, t), own_fuel_mw(m, unit, t) - least >= 0
 
 
 @family("leader")
@@ -65,7 +69,10 @@ def marginal_block_top(m: Model, day: Day) -> Keyed:
     for unit in day.gas_units:
         tops = [min(b.top_mw, unit.p_max_mw) + EDGE_ALLOWANCE_MW for b in marginal_blocks(unit)]
         for t in day.periods if len(tops) > 1 else ():
-            yield (unit.name, t), m.mw[unit.name, t] - _at_marginal_block(m, unit, t, tops) <= 0
+            yield (
+                (unit.name, t),
+                own_fuel_mw(m, unit, t) - _at_marginal_block(m, unit, t, tops) <= 0,
+            )
 
 
 @family("leader")
@@ -77,7 +84,7 @@ def bid_validity(m: Model, day: Day) -> Keyed:
         prices = [min(block.bearable_gas_price, cap) for block in marginal_blocks(unit)]
         for t in day.periods:
             bearable = _at_marginal_block(m, unit, t, prices)
-            limit = bearable + cap * (1 - m.on[unit.name, t]) + PRICE_ALLOWANCE
+            limit = bearable + cap * (1 - on_own_fuel(m, unit, t)) + PRICE_ALLOWANCE
             yield (unit.name, t), limit - m.gas_price[zone_of[unit.name], t] >= 0
 
 
@@ -91,4 +98,4 @@ def _at_marginal_block(m: Model, unit: Unit, t: int, values: list[float]) -> Any
     """The value that belongs to the last block reached; zero while the unit is off."""
     steps = enumerate(pairwise(values), start=1)
     rise = sum((after - before) * m.reached[unit.name, b, t] for b, (before, after) in steps)
-    return values[0] * m.on[unit.name, t] + rise
+    return values[0] * on_own_fuel(m, unit, t) + rise

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ucgna.commit.frontier import crossing
-from ucgna.commit.planes import Planes
+from ucgna.commit.planes import PeriodPlanes
 from ucgna.model.validity import PRICE_ALLOWANCE
 from ucgna.solvers.program import Index, Vector
 
@@ -14,8 +14,8 @@ _BELOW = np.array([-1, -0.7, -0.5, -0.35, -0.25, -0.18, -0.13, -0.09, -0.06, -0.
 _ABOVE = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.5, 2.5])
 
 
-def burn_excess(planes: Planes, t: int, burn: Vector, levels: Vector) -> float:
-    base, rise, prices = planes.along(t, burn)
+def burn_excess(planes: PeriodPlanes, burn: Vector, levels: Vector) -> float:
+    base, rise, prices = planes.base, planes.slopes @ burn, planes.zone_prices
     limits = levels + PRICE_ALLOWANCE
     if (prices[(base + rise).argmax()] <= limits).all():
         return 0.0
@@ -24,7 +24,7 @@ def burn_excess(planes: Planes, t: int, burn: Vector, levels: Vector) -> float:
 
 
 def excess_after_changes(
-    planes: Planes, t: int, burn: Vector, plant: Index, change: Vector, levels: Vector
+    planes: PeriodPlanes, burn: Vector, plant: Index, change: Vector, levels: Vector
 ) -> Vector:
     """For each `change` (last axis: a unit, at its `plant`), under that change's own `levels`.
 
@@ -32,7 +32,7 @@ def excess_after_changes(
     plant's price rises there.
     """
     total, direction = burn.sum(), (burn + 1e-9) / (burn + 1e-9).sum()
-    base, rise, prices = planes.along(t, direction)
+    base, rise, prices = planes.base, planes.slopes @ direction, planes.zone_prices
     steps = np.concatenate([_BELOW * total, _ABOVE * abs(change).max()])
     top = (base + (total + steps)[:, None] * rise).argmax(axis=1)
     base, rise, prices, slopes = base[top], rise[top], prices[top], planes.slopes[top]

@@ -4,12 +4,12 @@ import numpy as np
 
 from ucgna.commit.fleet import Commitment
 from ucgna.commit.workbench import Workbench
-from ucgna.model.dispatch import open_blocks
-from ucgna.model.validity import EDGE_ALLOWANCE_MW
+from ucgna.model.dispatch import as_oil_fired, minimum_output_cost, open_blocks
 from ucgna.solvers.program import Mask, Vector
 
-# LAST is the hour before a stop, in which the ramp caps the output.
-OFF, ON, LAST = 0, 1, 2
+# A LAST state is the hour before a stop, in which the stop's limit caps the output.
+OFF, ON, LAST, OIL, OIL_LAST = range(5)
+RUNNING = np.array([OFF, ON, OIL], dtype=np.int8)  # by value in a commitment
 
 
 class Offers:
@@ -17,22 +17,30 @@ class Offers:
 
     def __init__(self, bench: Workbench) -> None:
         matrices, fleet = bench.side.matrices, bench.fleet
-        units, scale = fleet.units, matrices.compiled.units
+        case, units, scale = matrices.case, fleet.units, matrices.compiled.units
         self._fleet, self.power_unit = fleet, scale["mw"]
-        count = max((len(open_blocks(unit)) for unit in units), default=0)
-        keys = [(unit.name, b) for unit in units for b in range(count)]
-        columns = matrices.columns("block_mw", keys)[0].reshape(len(units), count)
-        self.exists = columns >= 0
-        program = bench.side.program
-        self.size = np.where(self.exists, program.upper[columns], 0.0)
-        self.price = np.where(self.exists, program.cost[columns], 0.0)
-        self.fixed_cost = program.cost[matrices.on[0]]
+        self.values = 3 if matrices.day.dual_fuel_units else 2
+        states = 2 * self.values - 1
+        shape = len(units), max((len(open_blocks(unit)) for unit in units), default=0)
+        self.size, self.price = np.zeros(shape), np.zeros((states, *shape))
+        self.fixed_cost = np.zeros((states, len(units)))
+        weight = case.beta * case.period_h / matrices.dollars
+        for u, unit in enumerate(units):
+            fuels = [(ON, unit), (OIL, as_oil_fired(unit))] if unit.dual_fuel else [(ON, unit)]
+            for state, bidder in fuels:
+                own, both = open_blocks(bidder), slice(state, state + 2)
+                self.size[u, : len(own)] = [(b.top_mw - b.bottom_mw) / self.power_unit for b in own]
+                self.price[both, u, : len(own)] = [weight * b.price * self.power_unit for b in own]
+                self.fixed_cost[both, u] = weight * (
+                    unit.no_load_cost + minimum_output_cost(bidder)
+                )
+        self.exists = self.size > 0
         self.least = np.array([unit.p_min_mw for unit in units]) / self.power_unit
         self.below = np.cumsum(self.size, axis=1) - self.size
-        ramp = np.array([unit.ramp_down_mw for unit in units]) / self.power_unit
-        capped = np.clip(ramp[:, None] - self.below, 0, self.size)
-        self.room = np.stack([0 * self.size, self.size, capped])  # by state, unit and block
-        self.capped_when_last = (capped < self.size).any(axis=1)
+        capped = self.up_to(np.array([rules.stop_mw for rules in fleet.rules]) / self.power_unit)
+        self.room = np.stack([0 * self.size, self.size, capped, self.size, capped][:states])
+        self.capped_when_last = np.asarray((capped < self.size).any(axis=1))
+        self.burns_gas = np.isin(np.arange(states), (ON, LAST))
 
         gas_units = [units[u] for u in fleet.gas_fired]
         plants = list(matrices.day.plants)
@@ -40,15 +48,23 @@ class Offers:
         heat = [(u.heat_no_load, u.heat_linear, u.heat_quadratic) for u in gas_units]
         self._heat = np.reshape(heat, (-1, 3)).T / scale["plant_burn"]
 
+    def up_to(self, output: Vector) -> Vector:
+        """By unit and block, how much of the block lies under this output."""
+        return np.clip((output - self.least)[:, None] - self.below, 0, self.size)
+
     def states(self, on: Commitment) -> Commitment:
         """By period and unit."""
-        stops_next = np.vstack([on[:-1] > on[1:], np.zeros(on.shape[1], dtype=bool)])
-        return np.asarray(on + (stops_next & self.capped_when_last), dtype=np.int8)
+        stops_next = np.vstack([(on[:-1] > 0) & (on[1:] == 0), np.zeros(on.shape[1], dtype=bool)])
+        return np.asarray(RUNNING[on] + (stops_next & self.capped_when_last), dtype=np.int8)
 
     def burn(self, output: Vector) -> Vector:
-        """Of gas-fired units that are on, along the last axis."""
+        """Of gas-fired units that are on gas, along the last axis."""
         mw = output * self.power_unit
         return np.asarray(self._heat[0] + mw * (self._heat[1] + mw * self._heat[2]))
+
+    def bearable(self, output: Vector) -> Vector:
+        """Of gas-fired units that are on gas, along the last axis."""
+        return np.asarray(self._fleet.bearable_by_block(output * self.power_unit).max(axis=-1))
 
     def worth_of_burn(self, power_prices: Vector, on: Mask) -> float:
         """What the gas-fired units that are `on` save per unit of burn, at the median."""
@@ -56,16 +72,8 @@ class Offers:
         if not len(gas_fired):
             return 1.0
         full = (self.least + self.size.sum(axis=1))[gas_fired]
-        per_burn = full / np.maximum(self.burn(full), 1e-9)
-        bids = (self.fixed_cost + (self.price * self.size).sum(axis=1))[gas_fired]
-        saved = (power_prices[gas_fired] - bids / np.maximum(full, 1e-9)) * per_burn
-        least = 0.2 * np.median(abs(bids) / np.maximum(self.burn(full), 1e-9))
+        burn = np.maximum(self.burn(full), 1e-9)
+        bids = (self.fixed_cost[ON] + (self.price[ON] * self.size).sum(axis=1))[gas_fired]
+        saved = (power_prices[gas_fired] * full - bids) / burn
+        least = 0.2 * np.median(abs(bids) / burn)
         return float(np.clip(np.median(saved[on]) if on.any() else 0.0, least, 30 * least)) or 1.0
-
-    def bearable(self, output: Vector) -> Vector:
-        """Of gas-fired units that are on, along the last axis."""
-        mw, fleet = output[..., None] * self.power_unit, self._fleet
-        inside = (fleet.bottom_mw - EDGE_ALLOWANCE_MW <= mw) & (
-            mw <= fleet.top_mw + EDGE_ALLOWANCE_MW
-        )
-        return np.asarray(np.where(inside, fleet.bearable, -np.inf).max(axis=-1))

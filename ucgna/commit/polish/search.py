@@ -7,7 +7,7 @@ import numpy as np
 from ucgna.commit.fleet import Commitment
 from ucgna.commit.polish.hour import Hour, Outcome
 from ucgna.commit.polish.moves import Move, Moves
-from ucgna.commit.polish.offers import OFF, Offers
+from ucgna.commit.polish.offers import ON, Offers
 from ucgna.commit.scope import baseload
 from ucgna.commit.workbench import Trial, Workbench
 from ucgna.solvers.clock import Clock
@@ -162,7 +162,7 @@ class LocalSearch:
         """Where no single move helps, take off the unit that bears least, and keep it off."""
         t = int(np.argmax([outcome.excess for outcome in self._outcomes]))
         priced = np.where(self._moves.covering(t), self._priced(self._worth), np.inf)
-        priced[:, 1 - OFF] = np.inf
+        priced[:, ON] = np.inf
         bearable = self._outcomes[t].bearable
         for g in np.argsort(bearable)[: np.isfinite(bearable).sum()]:
             k = int(np.searchsorted(self._moves.units, self._bench.fleet.gas_fired[g]))

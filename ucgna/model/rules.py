@@ -1,0 +1,95 @@
+"""A unit's limits for one case, in periods and in MW per period."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from ucgna.case import Case, Unit
+
+_SLACK = 1e-9  # hours in twentieths or thirds are not exact
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The lists have an entry per period, from 0."""
+
+    least_mw: list[float]
+    most_mw: list[float]
+    must_be_on: list[bool]
+    may_be_on: list[bool]
+    tripped: list[bool]  # an outage waives the limits on coming down into this period
+    up_periods: int
+    down_periods: int
+    ramp_up_mw: float
+    ramp_down_mw: float
+    start_mw: float  # the most in a start's period
+    stop_mw: float  # the most before a stop
+    reserve_mw: float
+
+
+def periods_in(hours: float, case: Case) -> int:
+    """How many periods it takes to last this long; more than the case has counts as one more."""
+    return ceil(min(hours / case.period_h - _SLACK, case.periods + 1))
+
+
+def tier_of(unit: Unit, off_h: float) -> int:
+    return max(sum(tier.off_h <= off_h + _SLACK for tier in unit.startups) - 1, 0)
+
+
+def rules_of(unit: Unit, case: Case) -> Rules:
+    shapes = {profile.name: np.array(profile.multipliers) for profile in case.profiles}
+    most = np.full(case.periods, unit.p_max_mw)
+    if unit.max_profile is not None:
+        most = np.minimum(most, unit.p_max_mw * shapes[unit.max_profile])
+    out, tripped = np.zeros((2, case.periods), dtype=bool)
+    for outage in unit.outages:
+        during = slice(outage.first_period - 1, outage.last_period)
+        most[during] = np.minimum(most[during], outage.available_mw)
+        out[during] |= outage.available_mw == 0
+        tripped[during.start : during.start + 1] = True
+    out |= most < unit.p_min_mw
+    least = np.full(case.periods, unit.p_min_mw)
+    if unit.min_profile is not None:
+        least = np.maximum(least, np.minimum(unit.p_max_mw * shapes[unit.min_profile], most))
+
+    down_periods = max(periods_in(unit.min_down_h, case), 1)
+    minimum_h = unit.min_up_h if unit.initially_on else unit.min_down_h
+    serving = np.arange(case.periods) < periods_in(minimum_h - abs(unit.initial_h), case)
+    may = ~out & (unit.initially_on | ~serving)
+    must = serving & unit.initially_on & ~np.logical_or.accumulate(out)
+    if unit.must_run:
+        for t in range(case.periods):
+            if not may[t] and (may[t - 1] if t else unit.initially_on):
+                may[t : t + down_periods] = False
+        must = may
+
+    ramp_up, ramp_down = (
+        min(ramp * case.period_h, unit.p_max_mw) for ramp in (unit.ramp_up_mw, unit.ramp_down_mw)
+    )
+    reserve = unit.reserve_mw
+    if reserve is None:
+        reserve = unit.p_max_mw if unit.max_profile is None else 0.0
+    area = (
+        next((bus.area for bus in case.buses if bus.name == unit.bus), None)
+        if case.reserves
+        else None
+    )
+    wanted = any(requirement.area in (None, area) for requirement in case.reserves)
+    return Rules(
+        least_mw=least.tolist(),
+        most_mw=np.maximum(most, unit.p_min_mw).tolist(),
+        must_be_on=must.tolist(),
+        may_be_on=may.tolist(),
+        tripped=(tripped | out).tolist(),
+        up_periods=1 if unit.must_run else max(periods_in(unit.min_up_h, case), 1),
+        down_periods=down_periods,
+        ramp_up_mw=ramp_up,
+        ramp_down_mw=ramp_down,
+        start_mw=min(unit.startup_mw, unit.p_max_mw),
+        stop_mw=min(
+            unit.p_min_mw + ramp_down if unit.shutdown_mw is None else unit.shutdown_mw,
+            unit.p_max_mw,
+        ),
+        reserve_mw=min(reserve, unit.p_max_mw - unit.p_min_mw) if wanted else 0.0,
+    )

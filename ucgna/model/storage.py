@@ -1,0 +1,50 @@
+"""The follower's stores of energy and of gas."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from ucgna.model.day import Day, Keyed, Model, bounded, family
+
+
+def storage_variables(m: Model, day: Day) -> None:
+    stores, last = list(day.each(day.case.storage)), day.case.periods
+    m.charge_mw = bounded({(s.name, t): (0, s.charge_mw) for s, t in stores})
+    m.discharge_mw = bounded({(s.name, t): (0, s.discharge_mw) for s, t in stores})
+    m.stored_mwh = bounded({(s.name, t): (0, s.energy_mwh) for s, t in stores})
+    for store in day.case.storage:
+        final = store.initial_mwh if store.final_mwh is None else store.final_mwh
+        m.stored_mwh[store.name, last].setlb(final)
+    m.withdrawal = bounded({(s.name, t): (0, s.mmbtu_h) for s, t in day.each(day.case.gas_storage)})
+
+
+@family("follower")
+def energy_balance(m: Model, day: Day) -> Keyed:
+    for store, t in day.each(day.case.storage):
+        key = store.name, t
+        before = m.stored_mwh[store.name, t - 1] if t > 1 else store.initial_mwh
+        gained = store.charge_efficiency * m.charge_mw[key]
+        gained -= m.discharge_mw[key] / store.discharge_efficiency
+        yield key, m.stored_mwh[key] - before - day.case.period_h * gained == 0
+
+
+@family("follower")
+def daily_quantity(m: Model, day: Day) -> Keyed:
+    """Indexed by the day's last period."""
+    for store in day.case.gas_storage:
+        for periods in day.case.days if store.daily_mmbtu < float("inf") else ():
+            taken = day.case.period_h * sum(m.withdrawal[store.name, t] for t in periods)
+            yield (store.name, periods[-1]), taken <= store.daily_mmbtu
+
+
+def discharge_cost(m: Model, day: Day) -> Any:
+    """In $/h, summed over the periods."""
+    stores = day.each(day.case.storage)
+    return pyo.quicksum(s.discharge_cost * m.discharge_mw[s.name, t] for s, t in stores)
+
+
+def withdrawal_cost(m: Model, day: Day) -> Any:
+    """In $/h, summed over the periods."""
+    return pyo.quicksum(
+        s.price * m.withdrawal[s.name, t] for s, t in day.each(day.case.gas_storage)
+    )
