@@ -1,0 +1,96 @@
+"""`ucgna study`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from ucgna.cli import interrupts
+from ucgna.cli.opening import prepare
+from ucgna.cli.options import (
+    CaseArgument,
+    GasStressOption,
+    OutOption,
+    PowerStressOption,
+    default_folder,
+)
+from ucgna.cli.progress import progress_display
+from ucgna.cli.sweep import NoReportOption, QuietOption, add_report
+from ucgna.cli.terminal import Exit, note, say
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+    from ucgna.results import Progress
+
+_SHOWN = (
+    *("objective", "system_cost", "load_pays", "congestion_rent", "make_whole", "losses"),
+    *("invalid_hours", "peak_gas_price", "shed_mwh", "gas_shed_mmbtu"),
+)
+
+
+def study(
+    case: CaseArgument,
+    out: OutOption = None,
+    power_stress: PowerStressOption = 1.0,
+    gas_stress: GasStressOption = 1.0,
+    gap: Annotated[
+        float, Option(metavar="FRACTION", help="Stop once a cost is this near its proved bound.")
+    ] = 0.001,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="Wall time for each of the three designs.")
+    ] = 300.0,
+    method: Annotated[str, Option(metavar="NAME", help="The algorithm.")] = "independent",
+    solver: Annotated[str, Option(metavar="NAME", help="The mixed-integer solver.")] = "highs",
+    threads: Annotated[int | None, Option(metavar="N", help="How many cores to use.")] = None,
+    no_report: NoReportOption = False,
+    quiet: QuietOption = False,
+) -> None:
+    """Clear one day three ways: sequential, joint and gas-aware.
+
+    Says what gas awareness costs, and what losses it avoids.
+    """
+    folder = out or default_folder(case, power_stress, gas_stress, "study")
+    loaded = prepare(case, folder)
+    from ucgna import studies
+
+    begun: set[str] = set()
+    try:
+        interrupts.stop_the_search()
+        with progress_display(quiet) as show:
+
+            def on_progress(design: str, now: "Progress") -> None:
+                if show is not None:
+                    if design not in begun:
+                        begun.add(design)
+                        note(f"Design {len(begun)} of 3: {design}")
+                    show(now)
+
+            accounts = studies.study(
+                loaded, folder, power_stress=power_stress, gas_stress=gas_stress, gap=gap,
+                time_limit=time_limit, method=method, solver=solver, threads=threads,
+                on_progress=on_progress,
+            )  # fmt: skip
+    except KeyboardInterrupt:
+        note("Interrupted: the study was not written.")
+        raise typer.Exit(Exit.INTERRUPTED) from None
+    cleared = accounts["objective"].notnull()
+    for design in accounts["design"].values[~cleared.values]:
+        note(f"error: no {design} schedule: {accounts['reason'].sel(design=design).item()}")
+    if cleared.any():
+        say(f"{_side_by_side(accounts)}\n\n{accounts.attrs['answer']}\n\nWritten to {folder}")
+        if not no_report:
+            add_report(folder)
+    if not cleared.sel(design="aware"):
+        raise typer.Exit(Exit.NO_SCHEDULE)
+
+
+def _side_by_side(accounts: "Dataset") -> str:
+    rows = [["", *accounts["design"].values]]
+    for name in _SHOWN:
+        amounts, digits = accounts[name], {"peak_gas_price": ",.2f", "invalid_hours": ",g"}
+        cells = (format(a, digits.get(name, "z,.0f")) if a == a else "-" for a in amounts.values)
+        rows.append([f"{amounts.attrs['long_name']} ({amounts.attrs['units']})", *cells])
+    rows.append(["Gap", *(f"{gap:.2%}" if gap == gap else "-" for gap in accounts["gap"].values)])
+    width = max(len(row[0]) for row in rows)
+    return "\n".join(f"{row[0]:<{width}}" + "".join(f" {c:>14}" for c in row[1:]) for row in rows)

@@ -1,0 +1,145 @@
+"""One day cleared under three market designs, and settled."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ucgna.case import Case, as_case
+from ucgna.errors import InputError
+from ucgna.results import Progress, atomic, check_writable, write_result
+from ucgna.results.settlement import BY_BUS, BY_UNIT, TOTALS, settle
+from ucgna.results.summarise import has_schedule
+from ucgna.studies import files
+from ucgna.studies.answer import answer
+from ucgna.studies.question import Listener, Question
+from ucgna.studies.sequential import clear_in_sequence
+
+DESIGNS = ("sequential", "joint", "aware")
+_DATASET = "study.nc"
+# File: the dimensions of its rows, and the variable behind each further column.
+_TABLES = {
+    "study.csv": (("design",), {name: name for name in ("status", *TOTALS, "gap", "reason")}),
+    "units.csv": (
+        ("design", "unit"),
+        {name.removeprefix("unit_"): name for name in ("fuel", *BY_UNIT)},
+    ),
+    "gas_prices.csv": (("design", "period", "zone"), {"price": "gas_price"}),
+    "power_prices.csv": (
+        ("design", "period", "bus"),
+        dict(zip(("price", "energy", "congestion"), BY_BUS, strict=True)),
+    ),
+}
+
+DesignListener = Callable[[str, Progress], None]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    accounts: xr.Dataset
+    results: dict[str, xr.Dataset]  # by design
+
+
+def study(
+    case: Case | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    power_stress: float = 1.0,
+    gas_stress: float = 1.0,
+    gap: float = 0.001,
+    time_limit: float = 300.0,
+    method: str = "independent",
+    solver: str = "highs",
+    threads: int | None = None,
+    on_progress: DesignListener | None = None,
+) -> xr.Dataset:
+    """The accounts of a day under each design. `attrs["answer"]` sums them up in a sentence.
+
+    `time_limit` is for each design. With `out`, the accounts and the three results are written there.
+    """
+    question = Question(
+        case=as_case(case), power_stress=power_stress, gas_stress=gas_stress, gap=gap,
+        time_limit=time_limit, method=method, solver=solver, threads=threads,
+    )  # fmt: skip
+    require_both_markets(question.case)
+    if out is not None:
+        _check_folder(Path(out))
+    comparison = compare(question, question.solve(_for("aware", on_progress)), on_progress)
+    if out is not None:
+        write_study(comparison, Path(out))
+    return comparison.accounts
+
+
+def require_both_markets(case: Case) -> None:
+    if not any(unit.gas_fired for unit in case.units):
+        raise InputError(
+            "a study compares ways to clear power with gas, but this case has no gas-fired unit"
+        )
+
+
+def compare(
+    question: Question, aware: xr.Dataset, on_progress: DesignListener | None = None
+) -> Comparison:
+    # The valid schedule is also one for `joint`, which therefore starts out no dearer.
+    start = aware if has_schedule(aware) else None
+    joint = question.solve(_for("joint", on_progress), bid_validity=False, start=start)
+    sequential = clear_in_sequence(question, _for("sequential", on_progress))
+    results = dict(zip(DESIGNS, (sequential, joint, aware), strict=True))
+    settled = [settle(question.case, result) for result in results.values()]
+    accounts = xr.concat(
+        settled, "design", data_vars="all", coords="minimal", compat="override", join="exact"
+    ).assign_coords(design=list(DESIGNS))
+    for name, attrs in (
+        ("status", {"units": "1", "long_name": "Status"}),
+        ("reason", {"units": "1", "long_name": "Why there is no schedule"}),
+        ("gap", {"units": "1", "long_name": "Gap"}),
+    ):
+        accounts[name] = ("design", np.array([r.attrs[name] for r in results.values()]), attrs)
+    accounts.attrs = {
+        "kind": "study",
+        "format": files.FORMAT,
+        "answer": answer(accounts, joint_is_valid=bool(joint.attrs["bids_valid"])),
+        "case": question.case.name,
+        "power_stress": float(question.power_stress),
+        "gas_stress": float(question.gas_stress),
+    }
+    return Comparison(accounts, results)
+
+
+def write_study(comparison: Comparison, folder: Path) -> None:
+    """The accounts go first and come last, so that they never stand beside another day's results.
+
+    A study with no schedule at all does not replace an earlier one.
+    """
+    if (folder / _DATASET).exists() and not any(map(has_schedule, comparison.results.values())):
+        return
+    remove_study(folder)
+    for design, result in comparison.results.items():
+        write_result(result, folder / design)
+    with atomic.atomic_files(folder) as new:
+        files.write_dataset(comparison.accounts, new / _DATASET)
+        for name, (dims, columns) in _TABLES.items():
+            files.write_table(comparison.accounts, dims, columns, new / name)
+
+
+def remove_study(folder: Path) -> None:
+    if (folder / _DATASET).exists():
+        for name in (_DATASET, *_TABLES, files.REPORT):
+            (folder / name).unlink(missing_ok=True)
+    for design in DESIGNS:
+        files.remove_result(folder / design)
+
+
+def _check_folder(folder: Path) -> None:
+    files.refuse_other_kind(folder, "study")
+    atomic.check_writable(folder, (_DATASET, *_TABLES))
+    for design in DESIGNS:
+        check_writable(folder / design)
+
+
+def _for(design: str, on_progress: DesignListener | None) -> Listener | None:
+    return partial(on_progress, design) if on_progress else None

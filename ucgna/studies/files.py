@@ -1,0 +1,100 @@
+"""What the folders of studies and sweeps share: a Dataset, and CSV views of it."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from math import isfinite
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ucgna.case.spreadsheet_text import protect
+from ucgna.errors import Fault, InputError
+from ucgna.results import atomic
+from ucgna.results.files import DATASET, SUMMARY, TABLES
+
+FORMAT = 1
+REPORT = "report.html"
+
+
+def read_study(folder: str | os.PathLike[str]) -> xr.Dataset:
+    """The Dataset that `study` returned, from its folder."""
+    return _read(Path(folder), "study")
+
+
+def read_sweep(folder: str | os.PathLike[str]) -> xr.Dataset:
+    """The Dataset that `sweep` returned, from its folder."""
+    return _read(Path(folder), "sweep")
+
+
+def refuse_other_kind(folder: Path, kind: str) -> None:
+    """A case, a result, a study and a sweep have files of the same names."""
+    marks = {"case": "case.toml", "result": DATASET, "study": "study.nc", "sweep": "sweep.nc"}
+    for other, mark in marks.items():
+        if other != kind and os.path.isfile(folder / mark):
+            message = f"holds a {other}; give the {kind} a folder of its own"
+            raise InputError(Fault(message, str(folder)))
+
+
+def write_dataset(dataset: xr.Dataset, path: Path) -> None:
+    content = io.BytesIO()  # so that HDF5's file locks never come into play
+    dataset.to_netcdf(content, engine="h5netcdf")
+    path.write_bytes(content.getvalue())
+
+
+def write_table(
+    dataset: xr.Dataset, dims: Iterable[str], columns: Mapping[str, str], path: Path
+) -> None:
+    """A row for each combination of `dims`. `columns` maps a heading to its variable."""
+    sizes = {dim: dataset.sizes[dim] for dim in dims}
+    named = {dim: dim for dim in sizes} | dict(columns)
+    cells = [dataset[name].variable.set_dims(sizes).values.ravel() for name in named.values()]
+    # Without the mark, Excel would read names that are not ASCII in a local code page.
+    rows = [list(named), *([_cell(value) for value in row] for row in zip(*cells, strict=True))]
+    plain = all(cell.isascii() for row in rows for cell in row)
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def remove_result(folder: Path) -> None:
+    """Other files stay."""
+    atomic.finish_pending(folder)
+    for name in (DATASET, SUMMARY, *TABLES, REPORT):
+        (folder / name).unlink(missing_ok=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return protect(str(value))
+    number = float(value)  # type: ignore[arg-type]
+    return f"{number + 0.0:.12g}" if isfinite(number) else ""
+
+
+def _read(folder: Path, kind: str) -> xr.Dataset:
+    path = folder / f"{kind}.nc"
+    with suppress(OSError):
+        atomic.finish_pending(folder)
+    try:
+        content = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(Fault(f"not a {kind}: it has no {path.name}", str(folder))) from None
+    except OSError as error:
+        raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from error
+    try:
+        dataset = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_timedelta=False)
+    except Exception as error:  # HDF5 reports damage by many types of error
+        raise InputError(Fault("damaged, or not a netCDF-4 file", str(path))) from error
+    dataset.attrs = {
+        key: value.item() if isinstance(value, np.generic) else value
+        for key, value in dataset.attrs.items()
+    }
+    version = dataset.attrs.get("format")
+    if dataset.attrs.get("kind") != kind or not isinstance(version, int):
+        raise InputError(Fault(f"not a ucgna {kind}", str(path)))
+    if version > FORMAT:
+        message = f"{kind} format {version} is newer than this release reads ({FORMAT}): upgrade"
+        raise InputError(Fault(message, str(path)))
+    return dataset.drop_encoding()

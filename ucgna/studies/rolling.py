@@ -1,0 +1,136 @@
+"""A long case solved as overlapping days, each from the state that the day before left."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from math import ceil, inf
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ucgna.case import Case, Unit, as_case
+from ucgna.commit import solve
+from ucgna.commit.settings import require_number
+from ucgna.errors import InputError
+from ucgna.results import Progress, Run, build_result
+
+# The days get this share of the time limit; clearing the whole case gets the rest.
+_SHARE_FOR_THE_DAYS = 0.8
+
+
+def solve_rolling(
+    case: Case | str | os.PathLike[str],
+    *,
+    overlap_h: float = 6.0,
+    time_limit: float = 300.0,
+    gap: float = 0.001,
+    on_progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Commit one day at a time, looking `overlap_h` ahead, and clear all days as one result.
+
+    `gap` applies to each day, `time_limit` to the whole; other `options` are those of `solve`.
+    The lower bound is the whole case's relaxation. After Ctrl-C, each remaining day takes its first
+    valid schedule.
+    """
+    began = time.monotonic()
+    require_number("overlap", overlap_h, 0, 24 * 366)
+    require_number("time limit", time_limit, 0, inf, above=True)
+    for name in ("start", "customise"):
+        if options.pop(name, None) is not None:
+            raise InputError(f"rolling days cannot take `{name}`, which is for the whole case")
+    case = state = as_case(case)
+
+    def left(share: float) -> float:
+        return max(share * time_limit - (time.monotonic() - began), 1.0)
+
+    def tick(_: Progress) -> None:
+        if on_progress is not None:
+            on_progress(Progress(time.monotonic() - began, inf, -inf))
+
+    kept, day_gap = [], gap
+    for number, day in enumerate(case.days):
+        end = min(day.stop - 1 + ceil(overlap_h / case.period_h), case.periods)
+        seconds = left(_SHARE_FOR_THE_DAYS) / (len(case.days) - number)
+        window = _window(case, state, day.start, end)
+        result = solve(window, gap=day_gap, time_limit=seconds, on_progress=tick, **options)
+        if result.attrs["stopped_by"] == "interrupt":
+            day_gap = 1.0
+        if result.attrs["status"] == "no_solution":  # its share of the time was too short
+            result = solve(window, gap=1.0, time_limit=left(1), on_progress=tick, **options)
+        if "on" not in result:
+            return _no_schedule(case, result, number + 1, time.monotonic() - began)
+        done = result.isel(period=slice(len(day)))
+        kept.append((done["on"] + done.get("on_oil", 0)).values)
+        state = _after(window, done)
+    whole = solve(
+        case, gap=gap, time_limit=left(1), start=np.vstack(kept), keep_start=True,
+        on_progress=on_progress, **options,
+    )  # fmt: skip
+    waited = time.monotonic() - began - whole.attrs["seconds"]
+    if "progress_seconds" in whole:
+        whole["progress_seconds"].values[:] += waited
+    return whole.assign_attrs(seconds=whole.attrs["seconds"] + waited, method="rolling")
+
+
+def _window(case: Case, state: Case, first: int, last: int) -> Case:
+    """Periods `first` to `last` of the case, beginning as the units and storage of `state` do."""
+
+    def outages_of(unit: Unit) -> tuple[Any, ...]:
+        return tuple(
+            replace(
+                outage,
+                first_period=max(outage.first_period, first) - first + 1,
+                last_period=min(outage.last_period, last) - first + 1,
+            )
+            for outage in unit.outages
+            if outage.first_period <= last and outage.last_period >= first
+        )
+
+    return replace(
+        state,
+        periods=last - first + 1,
+        start=case.times[first - 1].isoformat() if case.times else None,
+        profiles=tuple(
+            replace(p, multipliers=p.multipliers[first - 1 : last]) for p in case.profiles
+        ),
+        units=tuple(
+            replace(now, outages=outages_of(unit))
+            for now, unit in zip(state.units, case.units, strict=True)
+        ),
+    )
+
+
+def _after(window: Case, done: xr.Dataset) -> Case:
+    """The window with its units and storage as they stand at the end of `done`."""
+    units = []
+    for unit, on, mw in zip(window.units, done["on"].values.T, done["mw"].values.T, strict=True):
+        other = np.flatnonzero(on != on[-1])
+        hours = (len(on) - 1 - other[-1] if len(other) else len(on)) * window.period_h
+        if not len(other) and on[-1] == unit.initially_on:
+            hours += abs(unit.initial_h)
+        output = min(round(float(mw[-1]), 7), unit.p_max_mw)
+        units.append(replace(unit, initial_h=float(hours if on[-1] else -hours), initial_mw=output))
+    storage = tuple(
+        replace(
+            store,
+            initial_mwh=min(float(done["stored_mwh"].values[-1, s]), store.energy_mwh),
+            final_mwh=store.initial_mwh if store.final_mwh is None else store.final_mwh,
+        )
+        for s, store in enumerate(window.storage)
+    )
+    return replace(window, units=tuple(units), storage=storage)
+
+
+def _no_schedule(case: Case, day: xr.Dataset, number: int, seconds: float) -> xr.Dataset:
+    """A day that fails from the state it was handed proves nothing about the whole case."""
+    facts = day.attrs
+    run = Run(
+        command="solve", status="no_solution", method="rolling", solver=facts["solver"],
+        power_stress=facts["power_stress"], gas_stress=facts["gas_stress"], seconds=seconds,
+        bid_validity=bool(facts["bid_validity"]),
+        reason=f"on day {number} (periods counted from its start), {facts['reason']}",
+    )  # fmt: skip
+    return build_result(case, None, run)

@@ -1,0 +1,169 @@
+"""Read a scenario's TOML file, and list every fault in it."""
+
+import os
+import re
+import tomllib
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from math import inf, prod
+from pathlib import Path
+from typing import Any
+
+from ucgna.case import Case, check_case
+from ucgna.case.findings import Findings, printable, quoted, suggestion
+from ucgna.case.folders import bundled_cases
+from ucgna.case.tables import spelling_key
+from ucgna.case.text_files import read_text
+from ucgna.commit.settings import METHODS, MOST_STRESS, SOLVERS
+from ucgna.errors import Fault, InputError
+from ucgna.studies import scenario_values as values
+from ucgna.studies.comparison import require_both_markets
+from ucgna.studies.scenario import AXES, Scenario
+
+MAX_BYTES = 1_000_000
+MAX_POINTS = 10_000
+
+_SETTINGS: dict[str, tuple[Any, Callable[[Any], Any]]] = {
+    "gap": (0.001, lambda given: values.number(given, 0, 1)),
+    "time_limit": (300.0, lambda given: values.number(given, 0, inf, strictly=True)),
+    "method": ("independent", lambda given: values.choice(given, METHODS)),
+    "solver": ("highs", lambda given: values.choice(given, SOLVERS)),
+    "study": (False, values.flag),
+}
+KEYS = ("case", *AXES, *_SETTINGS)
+
+
+class _File:
+    """The keys of a TOML file, and the faults found in them."""
+
+    def __init__(self, path: Path) -> None:
+        self.name, self.findings = printable(path.name), Findings()
+        text = read_text(path, MAX_BYTES, self.findings)
+        self._lines = text.split("\n")
+        try:
+            self.content = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            line = re.search(r"at line (\d+)", str(error))
+            message = (
+                f"is not valid TOML ({error}); write each setting as key = value, with straight "
+                "quotes around text, brackets around a list and a point before decimals"
+            )
+            raise InputError(Fault(message, self.name, int(line[1]) if line else None)) from None
+
+    def refuse(self, keys: tuple[str, ...], message: str) -> None:
+        place = printable(".".join(keys))
+        self.findings.refuse(Fault(f"{place}: {message}", self.name, self._row(keys)))
+
+    def attempt(self, keys: tuple[str, ...], read: Callable[..., Any], *given: Any) -> Any:
+        try:
+            return read(*given)
+        except ValueError as error:
+            self.refuse(keys, str(error))
+            return None
+
+    def known(
+        self, keys: tuple[str, ...], table: Mapping[str, Any], names: Collection[str]
+    ) -> dict[str, Any]:
+        """The table under our spelling of its keys. A stray key would change the answer."""
+        declared, found = {spelling_key(name): name for name in names}, {}
+        for key, value in table.items():
+            name = declared.get(spelling_key(key))
+            if name is None:
+                hint = suggestion(key, names) or f"; choose from {', '.join(names)}"
+                if keys and key in KEYS:
+                    hint = "; move it above the first [table]"
+                self.refuse((*keys, key), f"is not a key here{hint}")
+            elif name in found:
+                self.refuse((*keys, key), "appears twice")
+            else:
+                found[name] = value
+        return found
+
+    def _row(self, keys: tuple[str, ...]) -> int | None:
+        """The line of the last key that is found, each being sought from the one before."""
+        row = None
+        for key in keys:
+            word = re.escape(key).replace("_", "[-_ ]?")
+            pattern = re.compile(rf"""(^|[\[.{{,])\s*["']?{word}["']?\s*[=.\]]""", re.IGNORECASE)
+            later = enumerate(self._lines[(row or 1) - 1 :], row or 1)
+            row = next((n for n, line in later if pattern.search(line.partition("#")[0])), row)
+        return row
+
+
+def read_scenario(source: str | os.PathLike[str]) -> Scenario:
+    path = Path(source).expanduser()
+    file = _File(path)
+    given = file.known((), file.content, KEYS)
+    settings = {
+        key: file.attempt((key,), read, given[key]) if key in given else default
+        for key, (default, read) in _SETTINGS.items()
+    }
+    axes = {
+        key: file.attempt((key,), values.axis, given.get(key, 1.0), 0, MOST_STRESS)
+        for key in ("power_stress", "gas_stress")
+    }
+    case = _case(file, given.get("case"), path.parent)
+    if case is not None:
+        for key, read in ("alpha", values.alpha_axis), ("beta", values.beta_axis):
+            if key in given:
+                axes[key] = file.attempt((key,), read, given[key], case)
+        for key, read_variant in ("demand", _demand), ("outage", _outage):
+            if key in given:
+                named = file.attempt((key,), values.named_tables, given[key], key) or {}
+                axes[key] = {n: read_variant(file, (key, n), v, case) for n, v in named.items()}
+        if settings["study"]:
+            file.attempt(("study",), require_both_markets, case)
+    if (size := prod(len(axis or ()) for axis in axes.values())) > MAX_POINTS:
+        message = f"the grid has {size:,} points, over the limit of {MAX_POINTS:,}; split it"
+        file.findings.refuse(Fault(message, file.name))
+    file.findings.raise_faults()
+    assert case is not None
+    for warning in file.findings.warnings:
+        warnings.warn(str(warning), stacklevel=3)
+    return Scenario(case=case, axes=axes, **settings)
+
+
+def _case(file: _File, name: object, home: Path) -> Case | None:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        what = "is missing" if name is None else f"{quoted(name)} is not a name"
+        file.refuse(("case",), f'{what}; write case = "tiny", or a folder such as "../my-case"')
+        return None
+    bundled, beside = bundled_cases(), home / os.path.expanduser(name)
+    if name in bundled and not os.path.isfile(beside / "case.toml"):
+        beside = bundled[name]
+    if not os.path.exists(beside):
+        file.refuse(
+            ("case",),
+            f"{quoted(name)} is neither a folder, seen from this file, nor a bundled case "
+            f"({', '.join(bundled)}){suggestion(name, bundled)}",
+        )
+        return None
+    found = check_case(beside.absolute())
+    file.findings.refuse(*(replace(f, file=f"{name}/{f.file or ''}") for f in found.faults))
+    file.findings.warnings += found.warnings
+    return found.case
+
+
+def _demand(file: _File, keys: tuple[str, ...], given: object, case: Case) -> Any:
+    table = file.attempt(keys, values.table, given) or {}
+    return {
+        name: file.attempt((*keys, name), values.profile, name, multipliers, case)
+        for name, multipliers in table.items()
+    }
+
+
+def _outage(file: _File, keys: tuple[str, ...], given: object, case: Case) -> Any:
+    deratings = []
+    for entry in given if isinstance(given, list) else [given]:
+        table = file.known(keys, file.attempt(keys, values.table, entry) or {}, values.OUTAGE_KEYS)
+        if set(table) == {"available"}:
+            file.refuse(keys, "says what is available, but not of what")
+        left = file.attempt((*keys, "available"), values.number, table.pop("available", 0), 0, 1)
+        for kind, names in table.items():
+            deratings += (
+                file.attempt((*keys, kind), values.deratings, kind, names, left, case) or []
+            )
+    if len({(d.kind, d.name) for d in deratings}) < len(deratings):
+        file.refuse(keys, "names an element twice")
+    return tuple(deratings)

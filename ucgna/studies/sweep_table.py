@@ -1,0 +1,72 @@
+"""A sweep's table: a row for each point."""
+
+from math import nan
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ucgna.results import atomic, summary
+from ucgna.results.settlement import TOTALS, peak_gas_price
+from ucgna.results.summarise import has_schedule
+from ucgna.studies import files
+from ucgna.studies.comparison import DESIGNS
+from ucgna.studies.points import Outcome
+from ucgna.studies.scenario import Point, Scenario
+
+Row = dict[str, Any]
+FILES = ("sweep.nc", "sweep.csv")
+
+# Column: its unit (None for text), and its name in words.
+_COLUMNS: dict[str, tuple[str | None, str]] = {
+    "status": (None, "Status"),
+    "objective": ("$", "Objective"),
+    "lower_bound": ("$", "Lower bound"),
+    "gap": ("1", "Gap"),
+    "seconds": ("s", "Solve time"),
+    "folder": (None, "Result folder"),
+    "reason": (None, "Reason"),
+    "peak_gas_price": ("$/MMBtu", "Peak gas price"),
+    "gas_share": ("1", "Gas-fired share of generation"),
+    "shed_mwh": ("MWh", "Power shed"),
+    "warm_start": (None, "Point that gave the first commitment"),
+}
+_OF_EACH_DESIGN = ("objective", "system_cost", "load_pays", "make_whole", "losses", "invalid_hours")
+_STUDY_COLUMNS: dict[str, tuple[str | None, str]] = {
+    f"{design}_{name}": (TOTALS[name][0], f"{TOTALS[name][1]}, {design}")
+    for design in DESIGNS
+    for name in _OF_EACH_DESIGN
+}
+
+
+def row_of(outcome: Outcome, folder: str) -> Row:
+    row = summary(outcome.result) | {"folder": folder, "warm_start": outcome.warm_start}
+    row["shed_mwh"] = row["load_shed_mwh"]
+    if has_schedule(outcome.result):
+        row["peak_gas_price"] = peak_gas_price(outcome.result)
+    if outcome.comparison is not None:
+        for name in _OF_EACH_DESIGN:
+            amounts = outcome.comparison.accounts[name].values.tolist()
+            row |= {f"{d}_{name}": amount for d, amount in zip(DESIGNS, amounts, strict=True)}
+    return {name: row[name] for name in _COLUMNS | _STUDY_COLUMNS if row.get(name) is not None}
+
+
+def write_sweep(scenario: Scenario, rows: dict[Point, Row], folder: Path) -> xr.Dataset:
+    """A point that has no row yet is `pending`."""
+    dims, shape = list(scenario.axes), [len(axis) for axis in scenario.axes.values()]
+    every = [rows.get(point, {"status": "pending"}) for point in scenario.points]
+    columns = _COLUMNS | (_STUDY_COLUMNS if scenario.study else {})
+    variables = {}
+    for name, (units, words) in columns.items():
+        cells = np.array([row.get(name, nan if units else "") for row in every]).reshape(shape)
+        variables[name] = (dims, cells, {"long_name": words} | ({"units": units} if units else {}))
+    table = xr.Dataset(
+        variables,
+        {name: list(axis) for name, axis in scenario.axes.items()},
+        {"kind": "sweep", "format": files.FORMAT, "case": scenario.case.name},
+    )
+    with atomic.atomic_files(folder, stale=[files.REPORT]) as new:
+        files.write_dataset(table, new / "sweep.nc")
+        files.write_table(table, dims, {name: name for name in columns}, new / "sweep.csv")
+    return table
