@@ -1,24 +1,127 @@
 """From a folder to its report."""
 
-import html
+import io
 import os
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from ucgna.results import describe, read_result
-from ucgna.results.atomic import atomic_files
+import numpy as np
+import xarray as xr
+
+from ucgna.errors import Fault, InputError
+from ucgna.report.day_page import DAY_FIGURES, day_page
+from ucgna.report.page import PAGE, Page, figure_files, write_page
+from ucgna.report.quantities import names
+from ucgna.report.study_page import STUDY_FIGURES, study_page
+from ucgna.report.sweep_page import HEAT_MAPS, PRICE_PLOT, sweep_page
+from ucgna.results import read_result
+from ucgna.results.atomic import atomic_files, check_writable, finish_pending
+
+_FORMAT = 1
+_SWEEP, _STUDY, _RESULT = "sweep.nc", "study.nc", "result.nc"
+FIGURE_FILES = tuple(
+    name
+    for key in (*DAY_FIGURES, *STUDY_FIGURES, *HEAT_MAPS, PRICE_PLOT)
+    for name in figure_files(key)
+)
+Listener = Callable[[int, int], None]
 
 
-def report(
-    folder: str | os.PathLike[str], on_progress: Callable[[int, int], None] | None = None
-) -> Path:
-    """Write `report.html`. `on_progress(done, total)` counts pages."""
+def report(folder: str | os.PathLike[str], on_progress: Listener | None = None) -> Path:
+    """Write `report.html` and its figures into the folder of a result, a study or a sweep.
+
+    Each design of a study and each point of a sweep gets a page too, unless it has a current one.
+    `on_progress(done, total)` is called after each of those, and after the folder's own page.
+    Returns the page's path.
+    """
     folder = Path(folder)
-    tables = [path for path in (folder / "study.csv", folder / "sweep.csv") if path.exists()]
-    text = tables[0].read_text(encoding="utf-8") if tables else describe(read_result(folder))
-    with atomic_files(folder) as new:
-        page = f'<!doctype html><meta charset="utf-8"><pre>{html.escape(text)}</pre>'
-        (new / "report.html").write_text(page, encoding="utf-8")
-    if on_progress:
-        on_progress(1, 1)
-    return folder / "report.html"
+    _write(_source(folder), on_progress or _ignore, with_files=True)
+    return folder / PAGE
+
+
+def _ignore(_done: int, _total: int) -> None:
+    return
+
+
+def _source(folder: Path) -> Path:
+    """The file to report on: the newest, if the folder has been used for several things."""
+    with suppress(OSError):
+        finish_pending(folder)
+    found = [folder / name for name in (_SWEEP, _STUDY, _RESULT) if os.path.isfile(folder / name)]
+    if not found:
+        what = f"it has no {_RESULT}, {_STUDY} or {_SWEEP}"
+        if not os.path.isdir(folder):
+            what = "it is not a folder" if os.path.exists(folder) else "there is no such folder"
+        raise InputError(Fault(f"nothing to report on: {what}", str(folder)))
+    return max(found, key=lambda path: path.stat().st_mtime_ns)
+
+
+def _write(source: Path, on_progress: Listener, *, with_files: bool) -> None:
+    folder = source.parent
+    check_writable(folder, (PAGE, *FIGURE_FILES))
+    data = read_result(folder) if source.name == _RESULT else _read(source)
+    try:
+        parts = _parts(source, data)
+        linked = []
+        for done, part in enumerate(parts, start=1):
+            if _write_part(folder, part):
+                linked.append(part)
+            on_progress(done, len(parts) + 1)
+        page = _page(source, data, linked)
+    except KeyError as error:
+        message = f"not a whole ucgna {source.stem}: {str(error)[:80]} is missing"
+        raise InputError(Fault(message, str(source))) from error
+    with atomic_files(folder, stale=FIGURE_FILES) as new:
+        write_page(page, new, with_files=with_files)
+    on_progress(len(parts) + 1, len(parts) + 1)
+
+
+def _parts(source: Path, data: xr.Dataset) -> list[str]:
+    """The folders within that have pages of their own."""
+    if source.name == _SWEEP:
+        return [str(part) for part in dict.fromkeys(data["folder"].values.flat) if part]
+    return names(data, "design") if source.name == _STUDY else []
+
+
+def _page(source: Path, data: xr.Dataset, linked: list[str]) -> Page:
+    if source.name == _SWEEP:
+        folders = data["folder"].values
+        kept = np.where(np.isin(folders, linked), folders, "")
+        return sweep_page(data.assign(folder=(data["folder"].dims, kept)))
+    return study_page(data, linked) if source.name == _STUDY else day_page(data)
+
+
+def _write_part(folder: Path, part: str) -> bool:
+    """Whether it has a page now. One that cannot be read costs the rest nothing."""
+    inner = folder / part
+    if Path(part).is_absolute() or folder.resolve() not in inner.resolve().parents:
+        warnings.warn(f"no page for {part}: it is not inside {folder}", stacklevel=2)
+        return False
+    try:
+        source, page = _source(inner), inner / PAGE
+        if not page.is_file() or page.stat().st_mtime_ns < source.stat().st_mtime_ns:
+            _write(source, _ignore, with_files=False)
+    except InputError as error:
+        warnings.warn(f"no page for {part}: {error}", stacklevel=2)
+        return False
+    return True
+
+
+def _read(path: Path) -> xr.Dataset:
+    try:
+        content = io.BytesIO(path.read_bytes())
+    except OSError as error:
+        raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from error
+    try:
+        data = xr.load_dataset(content, engine="h5netcdf", decode_timedelta=False)
+    except Exception as error:  # HDF5 reports damage by many types of error
+        raise InputError(Fault("damaged, or not a netCDF-4 file", str(path))) from error
+    version = data.attrs.get("format")
+    if data.attrs.get("kind") != path.stem or not isinstance(version, int | np.integer):
+        raise InputError(Fault(f"not a ucgna {path.stem}", str(path)))
+    if version > _FORMAT:
+        message = f"format {version} is newer than this release reads ({_FORMAT}): upgrade"
+        raise InputError(Fault(message, str(path)))
+    return data

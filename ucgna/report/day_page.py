@@ -1,0 +1,120 @@
+"""The page of one result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from ucgna.report import gas_figures, maps, power_figures
+from ucgna.report.commitment_chart import commitment_figure
+from ucgna.report.convergence import convergence_figure
+from ucgna.report.day_headlines import headlines, verdict
+from ucgna.report.day_tables import day_tables
+from ucgna.report.page import Page, Panel, counted
+from ucgna.report.quantities import has
+from ucgna.report.timeline import period_length, starts
+from ucgna.results import summary
+
+# Key: the variable that the figure needs, its function and its caption.
+DAY_FIGURES: dict[str, tuple[str, Any, str]] = {
+    "dispatch": ("load_mw", power_figures.dispatch_figure, "How the load is met."),
+    "gas-prices": (
+        "gas_price",
+        gas_figures.gas_price_figure,
+        "Bids are valid while the zone's price stays at or under the lowest price that a committed "
+        "unit can bear. The dashed line breaks off where no unit is judged.",
+    ),
+    "commitment": (
+        "on",
+        commitment_figure,
+        "A bar is a unit that is on. A unit that is kept off runs in the best schedule found "
+        "without validity, but not in this one.",
+    ),
+    "power-map": (
+        "power_price",
+        maps.power_map_figure,
+        "Larger dots have more load. A line is measured against its flow limit or its angle "
+        "limit, whichever is nearer.",
+    ),
+    "gas-price-map": (
+        "junction_price",
+        maps.gas_price_map_figure,
+        "Larger dots have more firm demand. A pipe is measured against the most that the pressure "
+        "limits at its two ends allow.",
+    ),
+    "gas-pressure-map": (
+        "pressure_bar",
+        maps.gas_pressure_map_figure,
+        "The model lets a pipe lose more pressure than its flow needs, so these pressures are one "
+        "feasible choice, not a forecast.",
+    ),
+    "power-prices": (
+        "power_price",
+        power_figures.power_price_figure,
+        "Prices part where lines are congested.",
+    ),
+    "reserve": (
+        "reserve_price",
+        power_figures.reserve_figure,
+        "One MW counts for every reserve that covers its unit.",
+    ),
+    "storage": ("stored_mwh", power_figures.storage_figure, "The dispatch shows the charging."),
+    "gas-use": ("gas_demand_mmbtu_h", gas_figures.gas_use_figure, "Where the gas goes."),
+    "convergence": (
+        "progress_seconds",
+        convergence_figure,
+        "No schedule costs less than the bound. Early values may lie off the scale.",
+    ),
+}
+
+
+def day_page(result: xr.Dataset) -> Page:
+    facts = summary(result)
+    said, alarm = verdict(result, facts)
+    about = [f"{times[0]:%a %d %b %Y}"] if (times := starts(result)) else []
+    about += [
+        f"{counted(facts['periods'], 'period')} of {period_length(result)}",
+        f"power stress {facts['power_stress']:g}",
+        f"gas stress {facts['gas_stress']:g}",
+    ]
+    if result.attrs.get("n_minus_1"):
+        about.append("N-1 limits enforced")
+    return Page(
+        title=facts["case_name"],
+        subtitle=" · ".join(about),
+        verdict=said,
+        alarm=alarm,
+        headlines=list(headlines(result, facts)),
+        panels=list(_panels(result)),
+        tables=list(day_tables(result)),
+        facts=_run(facts),
+    )
+
+
+def _panels(result: xr.Dataset) -> Iterator[Panel]:
+    needless = set()
+    if result.sizes["bus"] == 1:
+        needless.add("power-map")
+    if result.sizes["junction"] == 1:
+        needless |= {"gas-price-map", "gas-pressure-map"}
+    if has(result, "mw") and not has(result, "withdrawal_mmbtu_h"):
+        needless.add("gas-use")  # it would repeat the dispatch
+    for key, (needs, draw, caption) in DAY_FIGURES.items():
+        if has(result, needs) and key not in needless:
+            unmet = "on" not in result and key in ("dispatch", "gas-use")
+            yield Panel(key, draw(result), "The demand to be met." if unmet else caption)
+
+
+def _run(facts: dict[str, Any]) -> dict[str, str]:
+    search = (
+        f"{facts['method']} with {facts['solver']}, {counted(facts['iterations'], 'iteration')}"
+    )
+    rows = {
+        "Status": f"{facts['status']}, after {facts['seconds']:.1f} s",
+        "Search": search if facts["command"] == "solve" else "",
+        "Bound assumes": "; ".join(facts["assumptions"]),
+        "Added constraints": ", ".join(facts["added_constraints"]),
+        "Case hash": facts["case_hash"],
+        "Versions": ", ".join(f"{name} {version}" for name, version in facts["versions"].items()),
+    }
+    return {label: text for label, text in rows.items() if text}

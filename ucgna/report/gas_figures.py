@@ -1,0 +1,87 @@
+"""The gas side of a day, period by period."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from ucgna.case.bids import PRICE_TOLERANCE
+from ucgna.report import style
+from ucgna.report.quantities import has, least_margin, lowest_bearable_price
+from ucgna.report.style import BLUE, INK, RED, house_style, literal
+from ucgna.report.timeline import band, steps, time_axis
+
+MOST_ZONES = 4
+_NOISE_MMBTU_H = 0.1
+
+
+@house_style()
+def gas_price_figure(result: xr.Dataset) -> Figure:
+    """Each zone's price against the lowest that its committed units can bear.
+
+    Of more than four zones, it shows those where the two come nearest.
+    """
+    title = "Gas price, and what bids can bear"
+    if not has(result, "gas_price"):
+        return style.empty_figure(title, "There are no zone gas prices.")
+    prices, bearable = result["gas_price"].values, lowest_bearable_price(result)
+    tightest = np.lexsort((-prices.max(axis=0), least_margin(result)))[:MOST_ZONES]
+    figure = style.new_figure(title, max(3.7, 1.3 + 1.2 * len(tightest)))
+    panels = figure.subplots(len(tightest), sharex=True, squeeze=False)[:, 0]
+    entries: dict[str, Any] = {}
+    for axes, z in zip(panels, sorted(tightest), strict=True):
+        price, limit = prices[:, z], bearable[:, z]
+        entries["Zone price"] = steps(axes, result, price, color=BLUE, linewidth=1.8)
+        if np.isfinite(limit).any():
+            entries["Lowest bearable price"] = steps(
+                axes, result, limit, color=INK, ls="--", lw=1.2
+            )
+        over = price > limit + PRICE_TOLERANCE
+        if over.any():
+            look = {"facecolor": "#f8dcc8", "edgecolor": RED, "hatch": "xxxx"}
+            low = np.where(over, limit, np.nan)
+            entries["A bid is invalid"] = band(axes, result, low, price, **look)
+        axes.set_title(literal(result["zone"].values[z], 44))
+        style.value_axis(axes, "Price ($/MMBtu)" if len(panels) < 3 else "$/MMBtu", most=4)
+    if len(tightest) < prices.shape[1]:
+        figure.suptitle(
+            f"Gas price in the {len(tightest)} tightest of {prices.shape[1]} zones",
+            x=0.01,
+            ha="left",
+        )
+    time_axis(panels[-1], result)
+    style.legend_below(figure, [(handle, label) for label, handle in entries.items()])
+    return figure
+
+
+@house_style()
+def gas_use_figure(result: xr.Dataset) -> Figure:
+    """Firm demand, the power plants' burn and what is shed, and the gas drawn from storage."""
+    if not has(result, "gas_demand_mmbtu_h"):
+        return style.empty_figure("Gas use", "The case has no gas network.")
+    figure = style.new_figure("Gas use")
+    axes = figure.subplots()
+
+    def total(variable: str) -> Any:
+        if variable not in result:
+            return np.zeros(result.sizes["period"])
+        return result[variable].values.sum(axis=1)
+
+    shed, entries = total("gas_shed_mmbtu_h"), []
+    base = np.zeros(len(shed))
+    for label, flow, look in (
+        ("Firm demand", total("gas_demand_mmbtu_h") - shed, {"facecolor": "#bbbbbb"}),
+        ("Power plants", total("gas_mmbtu_h"), {"facecolor": style.ORANGE}),
+        ("Firm gas shed", shed, {"facecolor": "white", "edgecolor": RED, "hatch": "xxxxx"}),
+    ):
+        if flow.max() > _NOISE_MMBTU_H:
+            entries.append((band(axes, result, base, base + flow, **look), label))
+            base = base + flow
+    if has(result, "withdrawal_mmbtu_h"):
+        line = steps(axes, result, total("withdrawal_mmbtu_h"), color=INK)
+        entries.append((line, "Drawn from storage"))
+    style.value_axis(axes, "Gas (MMBtu/h)")
+    time_axis(axes, result)
+    style.legend_below(figure, entries)
+    return figure

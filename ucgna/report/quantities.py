@@ -1,0 +1,79 @@
+"""What both the figures and the tables work out from a result."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+NOISE_MW = 0.01
+
+
+def has(result: xr.Dataset, variable: str) -> bool:
+    """Whether the result holds this variable for at least one element."""
+    return variable in result.variables and result[variable].size > 0
+
+
+def names(data: xr.Dataset, coordinate: str) -> list[str]:
+    return [str(name) for name in data[coordinate].values.tolist()]
+
+
+def positions(data: xr.Dataset, coordinate: str, dimension: str) -> Any:
+    """Where the elements that a coordinate names lie along their own dimension."""
+    index = {name: i for i, name in enumerate(names(data, dimension))}
+    return np.array([index[name] for name in names(data, coordinate)], dtype=int)
+
+
+def kept_off(result: xr.Dataset) -> Any:
+    """By period and unit: gas-fired, off, and on in the best schedule found without validity."""
+    on = result["on"].values
+    if "on_without_validity" not in result or not result.attrs["bid_validity"]:
+        return np.zeros(on.shape, dtype=bool)
+    return (result["on_without_validity"].values > on) & (result["unit_junction"].values != "")
+
+
+def on_oil(result: xr.Dataset) -> Any:
+    """By period and unit: a dual-fuel unit that burns oil."""
+    if "on_oil" not in result:
+        return np.zeros(result["on"].shape, dtype=bool)
+    return result["on_oil"].values == 1
+
+
+def lowest_bearable_price(result: xr.Dataset) -> Any:
+    """By period and zone, the least over the committed units judged on it; NaN if none is."""
+    bearable = result["bearable_gas_price"].values
+    lowest = np.full(result["gas_price"].shape, np.inf)
+    for z, zone in enumerate(result["zone"].values):
+        judged = bearable[:, result["unit_zone"].values == zone]
+        lowest[:, z] = np.fmin.reduce(judged, axis=1, initial=np.inf)
+    return np.where(np.isfinite(lowest), lowest, np.nan)
+
+
+def least_margin(result: xr.Dataset) -> Any:
+    """By zone, how near its price comes to the lowest bearable one; NaN if no unit is judged."""
+    return np.fmin.reduce(lowest_bearable_price(result) - result["gas_price"].values, axis=0)
+
+
+def mean_power_price(result: xr.Dataset) -> Any:
+    """By period, weighted by load. A period with no load weighs all buses alike."""
+    load = np.maximum(result["load_mw"].values, 0.0)
+    weights = np.where(load.sum(axis=1, keepdims=True) > 0, load, 1.0)
+    return np.average(result["power_price"].values, axis=1, weights=weights)
+
+
+def line_loading(result: xr.Dataset) -> Any:
+    """By period and line, the larger share used of its flow limit and its angle limit."""
+    angle = result["angle_deg"].values
+    ends = [angle[:, positions(result, end, "bus")] for end in ("from_bus", "to_bus")]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        by_flow = np.abs(result["flow_mw"].values) / result["limit_mw"].values
+        by_angle = np.abs(ends[0] - ends[1]) / result["max_angle_deg"].values
+    return np.nan_to_num(np.fmax(by_flow, by_angle), posinf=1.0)
+
+
+def pipe_loading(result: xr.Dataset) -> Any:
+    """By period and connection, flow over the most that its ends' pressure limits allow."""
+    inlet = result["pressure_max_bar"].values[positions(result, "from_junction", "junction")]
+    outlet = result["pressure_min_bar"].values[positions(result, "to_junction", "junction")]
+    drop = result["resistance"].values * result["gas_flow_mmbtu_h"].values ** 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.nan_to_num(np.sqrt(drop / (inlet**2 - outlet**2)), posinf=1.0)

@@ -1,0 +1,109 @@
+"""The page of a sweep."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from ucgna.report.page import (
+    Cell,
+    Column,
+    Headline,
+    Page,
+    Panel,
+    Table,
+    amount,
+    counted,
+    numbers,
+    texts,
+)
+from ucgna.report.quantities import has
+from ucgna.report.sweep_figures import (
+    MEASURES,
+    axes_of,
+    link_to,
+    sweep_heat_map_figure,
+    sweep_price_figure,
+)
+
+HEAT_MAPS = {
+    "cost": ("objective", "The objective at each point. Click a cell to open that point's page."),
+    "peak-gas-price": ("peak_gas_price", "The highest price in any zone and period."),
+    "gas-share": ("gas_share", "The share of energy that comes from gas-fired units."),
+    "shed": ("shed_mwh", "Load that is not served."),
+    "gap": ("gap", "How far each cost may lie above the best possible."),
+}
+PRICE_PLOT = "price-against-stress"
+
+
+def sweep_page(sweep: xr.Dataset) -> Page:
+    points = sweep[[name for name in sweep if set(sweep[name].dims) == set(axes_of(sweep))]]
+    table = points.to_dataframe(dim_order=axes_of(sweep)).reset_index()
+    solved = int(np.isfinite(table["objective"]).sum())
+    statuses = Counter(str(status).replace("_", " ") or "not run" for status in table["status"])
+    tally = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
+    said = f"{solved:,} of {counted(len(table), 'point')} with a schedule: {tally}."
+    if shedding := int((table["shed_mwh"] >= 0.05).sum()):
+        said += f" Load is shed at {counted(shedding, 'point')}."
+    sizes = (f"{sweep.sizes[name]} {name.replace('_', ' ')}" for name in axes_of(sweep))
+
+    status = [
+        Cell(str(text), link=link_to(str(folder)))
+        for text, folder in zip(table["status"], table["folder"], strict=True)
+    ]
+    columns = [
+        numbers(title, "", table[name], None)
+        if table[name].dtype.kind in "fi"
+        else texts(title, table[name])
+        for name in axes_of(sweep)
+        for title in [name.replace("_", " ").capitalize()]
+    ]
+    columns.append(Column("Status", status))
+    columns += [
+        numbers(title.removesuffix(" of generation"), unit, table[name] * factor, decimals)
+        for name, (title, unit, factor, decimals) in MEASURES.items()
+    ]
+    columns += [
+        numbers("Lower bound", "$", table["lower_bound"]),
+        numbers("Time", "s", table["seconds"], 1),
+    ]
+    if any(table["reason"]):
+        columns.append(texts("Reason", table["reason"]))
+    note = "Click a heading to sort, or a status to open that point's page."
+    return Page(
+        title=str(sweep.attrs["case"]),
+        subtitle=f"Sweep of {' by '.join(sizes)} settings",
+        verdict=said,
+        alarm=solved < len(table),
+        headlines=list(_ranges(sweep)),
+        panels=list(_panels(sweep)),
+        tables=[Table("points", "Points", columns, note)],
+    )
+
+
+def _any_known(sweep: xr.Dataset, name: str) -> bool:
+    return has(sweep, name) and bool(np.isfinite(sweep[name].values).any())
+
+
+def _ranges(sweep: xr.Dataset) -> Iterator[Headline]:
+    for name, label in (
+        ("objective", "Highest cost"),
+        ("peak_gas_price", "Highest gas price"),
+        ("shed_mwh", "Most load shed"),
+        ("gap", "Widest gap"),
+    ):
+        if _any_known(sweep, name):
+            _, unit, factor, decimals = MEASURES[name]
+            values = factor * sweep[name].values[np.isfinite(sweep[name].values)]
+            least = f"least {amount(values.min(), decimals)} {unit}"
+            yield Headline(label, amount(values.max(), decimals), unit, least)
+
+
+def _panels(sweep: xr.Dataset) -> Iterator[Panel]:
+    for key, (name, caption) in HEAT_MAPS.items():
+        if _any_known(sweep, name):
+            yield Panel(key, sweep_heat_map_figure(sweep, name), caption)
+    if _any_known(sweep, "peak_gas_price"):
+        caption = "A line breaks off at a point that has no schedule."
+        yield Panel(PRICE_PLOT, sweep_price_figure(sweep), caption)
