@@ -167,7 +167,7 @@ class Follower:
 
     def operation(self, priced_by):
         scales = dict.fromkeys(["mw", "shed_mw", "spill_mw", "flow_mw"], GW)
-        scales |= {name: GAS for name in Operation.__annotations__ if name.endswith("mmbtu_h")}
+        scales |= {name: GAS for name in Operation.__annotations__ if name.endswith("mmbtu_h") and name[0] != "w"}
         return Operation(
             on=self.on,
             angle_deg=np.degrees(self._table("angle_deg", self.x)),

@@ -35,6 +35,7 @@ def test_solver_noise_is_no_fault(seed):
     operation = enumerate_optimum(case, bid_validity=False).operation
     draw = np.random.default_rng(seed)
     tables = {f.name: getattr(operation, f.name) for f in fields(operation) if f.name != "on"}
+    tables = {name: table for name, table in tables.items() if table is not None}
     noisy = {name: x * (1 + draw.uniform(-1e-6, 1e-6, x.shape)) for name, x in tables.items()}
     result = result_of(case, replace(operation, **noisy), bid_validity=False)
     assert verify(case, result).faults == ()
@@ -229,6 +230,7 @@ def test_an_edit_to_one_file(case, result, tmp_path, file, old, new):
 
 def test_the_verifier_imports_none_of_the_rules():
     banned = ("model", "commit", "bilevel", "solvers", "case.bids", "case.zones", "results.costs")
+    banned += ("case.availability", "results.build", "results.weymouth")
     imported = {
         node.module
         for path in Path(verification.__file__).parent.glob("*.py")

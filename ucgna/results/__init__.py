@@ -5,6 +5,7 @@ from ucgna.results.description import describe
 from ucgna.results.files import check_writable, read_result, write_result
 from ucgna.results.operation import Operation, Progress, Run
 from ucgna.results.summarise import summary
+from ucgna.results.true_pressures import recover_pressures
 from ucgna.results.verification import Verification, verify
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "check_writable",
     "describe",
     "read_result",
+    "recover_pressures",
     "summary",
     "verify",
     "write_result",

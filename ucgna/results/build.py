@@ -15,7 +15,7 @@ from ucgna.results.costs import costs_by_kind, weighted_total
 from ucgna.results.labels import Labelled, coordinates
 from ucgna.results.operation import Operation, Run
 from ucgna.results.strict_json import plain
-from ucgna.results.variables import BY_PERIOD, FORMAT, JSON_ATTRIBUTES, OPERATION
+from ucgna.results.variables import BY_PERIOD, FORMAT, JSON_ATTRIBUTES, OPERATION, feature_variables
 
 
 def build_result(case: Case, operation: Operation | None, run: Run) -> xr.Dataset:
@@ -35,13 +35,18 @@ def build_result(case: Case, operation: Operation | None, run: Run) -> xr.Datase
         costs, validity = costs_by_kind(case, operation), _validity(case, operation)
         tables |= {name: np.array(getattr(operation, name)) for name in OPERATION}
         tables |= validity | costs
+        tables |= {
+            name: _feature(case, operation, name)
+            for name in feature_variables(case)
+            if name not in costs
+        }
         objective = weighted_total(case.beta, costs)
         capped = validity["gas_price"][:, [zone.binding for zone in case.zones]]
         valid = (
             validity["bid_valid"].all() and (capped <= case.gas_price_cap + PRICE_TOLERANCE).all()
         )
     if run.on_without_validity is not None:
-        tables["on_without_validity"] = np.rint(run.on_without_validity).astype(np.int8)
+        tables["on_without_validity"] = (np.rint(run.on_without_validity) > 0).astype(np.int8)
     variables: dict[str, Labelled] = {
         name: (("period", BY_PERIOD[name][0]), values, {"units": BY_PERIOD[name][1]})
         for name, values in tables.items()
@@ -52,6 +57,28 @@ def build_result(case: Case, operation: Operation | None, run: Run) -> xr.Datase
     return xr.Dataset(variables, coordinates(case), _attributes(case, run, objective, bool(valid)))
 
 
+def _feature(case: Case, operation: Operation, name: str) -> Any:
+    if name == "reserve_required_mw":
+        return case.reserve_mw()
+    if name == "curtailed_mw":
+        profiled = [unit.max_profile is not None for unit in case.units]
+        return np.where(profiled, _available_mw(case) - operation.mw, 0).clip(0)
+    if (table := getattr(operation, name, None)) is None:
+        raise ValueError(f"the case needs {name}, which the operation lacks")
+    return np.rint(table).astype(np.int8) if name == "on_oil" else np.array(table)
+
+
+def _available_mw(case: Case) -> Any:
+    shapes = {profile.name: np.minimum(profile.multipliers, 1) for profile in case.profiles}
+    most = np.zeros((case.periods, len(case.units)))
+    for i, unit in enumerate(case.units):
+        most[:, i] = unit.p_max_mw * shapes.get(unit.max_profile or "", 1)
+        for outage in unit.outages:
+            periods = slice(outage.first_period - 1, outage.last_period)
+            most[periods, i] = most[periods, i].clip(max=outage.available_mw)
+    return most
+
+
 def _validity(case: Case, operation: Operation) -> dict[str, Any]:
     column = {junction.name: i for i, junction in enumerate(case.junctions)}
     zone_price = np.zeros((case.periods, len(case.zones)))
@@ -60,10 +87,11 @@ def _validity(case: Case, operation: Operation) -> dict[str, Any]:
         zone_price[:, z] = operation.junction_price[:, [column[j] for j in zone.junctions]].mean(1)
         judged_on |= dict.fromkeys(zone.units, z)
     paid, bearable = np.full((2, case.periods, len(case.units)), nan)
+    on_gas = operation.on if operation.on_oil is None else operation.on > np.rint(operation.on_oil)
     for i, unit in enumerate(case.units):
         if unit.gas_fired:
             paid[:, i] = zone_price[:, judged_on[unit.name]]
-            for period in np.flatnonzero(operation.on[:, i]):
+            for period in np.flatnonzero(on_gas[:, i]):
                 bearable[period, i] = bearable_gas_price(unit, operation.mw[period, i])
     valid = np.isnan(bearable) | (paid <= bearable + PRICE_TOLERANCE)
     return {
@@ -100,6 +128,10 @@ def _attributes(case: Case, run: Run, objective: float, valid: bool) -> dict[str
         "iterations": int(run.iterations),
         "case_name": case.name,
         "case_hash": case_hash(case),
+        "period_minutes": int(case.period_minutes),
+        "start": case.times[0].isoformat() if case.times else "",
+        "timezone": case.timezone or "",
+        "n_minus_1": int(case.n_minus_1),
         "beta": float(case.beta),
         "value_of_lost_load": float(case.value_of_lost_load),
         "gas_price_cap": float(case.gas_price_cap),

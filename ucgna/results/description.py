@@ -21,8 +21,10 @@ _POWER_COSTS = {
     "start_up": "start-up",
     "bid": "bids",
     "lost_load": "lost load",
+    "reserve_shortfall": "reserve",
+    "storage": "storage",
 }
-_GAS_COSTS = {"gas_supply": "gas supply", "gas_shed": "gas shed"}
+_GAS_COSTS = {"gas_supply": "gas supply", "gas_storage": "stored gas", "gas_shed": "gas shed"}
 
 Rows = Iterator[tuple[str, list[str]]]
 
@@ -33,8 +35,9 @@ def describe(result: xr.Dataset) -> str:
     power, gas = result.sizes["bus"] > 0, result.sizes["junction"] > 0
     rows = list(_outcome(facts))
     if facts["costs"] is not None:
-        rows += [*_money(facts, power, gas), *_energy(facts, power, gas)]
+        rows += [*_money(facts, power, gas), *_energy(facts, power, gas), *_features(facts)]
         rows += _validity(facts) if gas else []
+        rows += _pressures(facts["true_pressures"]) if facts["true_pressures"] else []
     rows += _search(facts)
     width = max(len(label) for label, lines in rows if lines)
     return "\n".join(
@@ -51,7 +54,10 @@ def printable(text: str) -> str:
 
 def _outcome(facts: dict[str, Any]) -> Rows:
     stress = f"power stress {facts['power_stress']:g}, gas stress {facts['gas_stress']:g}"
-    yield "Case", [f"{facts['case_name']}, {_count(facts['periods'], 'period')}, {stress}"]
+    length = "" if facts["period_minutes"] == 60 else f" of {facts['period_minutes']} min"
+    yield "Case", [f"{facts['case_name']}, {_count(facts['periods'], 'period')}{length}, {stress}"]
+    zone = f" ({facts['timezone']})" if facts["timezone"] else ""
+    yield "Begins", [facts["start"] + zone] if facts["start"] else []
     status = _STATUS[facts["status"]] + _STOPPED.get(facts["stopped_by"], "")
     if facts["command"] == "clear":
         status = "cleared" if facts["costs"] else "the commitment cannot be cleared"
@@ -66,7 +72,8 @@ def _money(facts: dict[str, Any], power: bool, gas: bool) -> Rows:
         gap = "" if facts["gap"] is None else f" (gap {facts['gap']:.3%})"
         yield "Lower bound", [_dollars(facts["lower_bound"]) + gap]
     kinds = (_POWER_COSTS if power else {}) | (_GAS_COSTS if gas else {})
-    amounts = {label: _dollars(facts["costs"][kind]) for kind, label in kinds.items()}
+    costs = facts["costs"]
+    amounts = {label: _dollars(costs[kind]) for kind, label in kinds.items() if kind in costs}
     width = max(map(len, amounts.values()), default=0)
     yield "Costs", [f"{label:<10}  {amount:>{width}}" for label, amount in amounts.items()]
 
@@ -84,6 +91,37 @@ def _energy(facts: dict[str, Any], power: bool, gas: bool) -> Rows:
     }
     shed = [f"{amount:,.1f} {what}" for what, amount in lost.items() if amount >= 0.05]
     yield "Shed", [", ".join(shed) or "none"]
+
+
+def _features(facts: dict[str, Any]) -> Rows:
+    for label, key, text in (
+        ("On oil", "oil_mwh", "{oil_mwh:,.0f} MWh from dual-fuel units"),
+        ("Curtailed", "curtailed_mwh", "{curtailed_mwh:,.0f} MWh"),
+        ("Storage", "charge_mwh", "{charge_mwh:,.0f} MWh in, {discharge_mwh:,.0f} MWh out"),
+        ("Stored gas", "withdrawal_mmbtu", "{withdrawal_mmbtu:,.0f} MMBtu withdrawn"),
+    ):
+        yield label, [] if facts[key] is None else [text.format_map(facts)]
+    peaks = (facts["peak_reserve_prices"] or {}).items()
+    lines = [(name, f"{at['price']:6.2f} $/MWh in period {at['period']}") for name, at in peaks]
+    yield "Peak reserve price", _named(lines)
+    short = facts["reserve_shortfall_mwh"] or 0
+    yield "Reserve short", [f"{short:,.1f} MWh"] if short >= 0.05 else []
+    yield "Security", ["N-1 on lines"] if facts["n_minus_1"] else []
+
+
+def _pressures(found: dict[str, Any]) -> Rows:
+    unsearched = found["periods_not_searched"]
+    missed = [period for period in found["periods_not_recovered"] if period not in unsearched]
+    lines = ["meet the Weymouth equation in every period"] if found["recovered"] else []
+    if missed:
+        lines += [
+            f"WARNING: none found that meet the Weymouth equation in {_spans(missed)}",
+            "the gas flows there may not be physically possible",
+            f"pipe {found['worst_pipe']} misses by {found['largest_residual_bar2']:.4g} bar^2",
+        ]
+    if unsearched:
+        lines.append(f"WARNING: not checked against the Weymouth equation in {_spans(unsearched)}")
+    yield "True pressures", lines
 
 
 def _validity(facts: dict[str, Any]) -> Rows:

@@ -18,12 +18,38 @@ from ucgna.results.variables import FORMAT
 
 DATASET, SUMMARY = "result.nc", "summary.json"
 # File: the dimension beside `period`, and the variable behind each further column.
+# No name is that of a case's table, so a result may be written into its case's folder.
 TABLES = {
-    "schedule.csv": ("unit", {"on": "on", "mw": "mw", "gas_mmbtu_h": "gas_mmbtu_h"}),
+    "schedule.csv": (
+        "unit",
+        {v: v for v in ("on", "mw", "gas_mmbtu_h", "on_oil", "reserve_mw", "curtailed_mw")},
+    ),
     "gas_prices.csv": ("zone", {"price": "gas_price"}),
     "power_prices.csv": ("bus", {"price": "power_price"}),
+    "reserve_prices.csv": (
+        "reserve",
+        {
+            "price": "reserve_price",
+            "required_mw": "reserve_required_mw",
+            "shortfall_mw": "reserve_shortfall_mw",
+        },
+    ),
+    "storage_schedule.csv": (
+        "storage",
+        {v: v for v in ("charge_mw", "discharge_mw", "stored_mwh")},
+    ),
+    "gas_withdrawals.csv": ("gas_storage", {"mmbtu_h": "withdrawal_mmbtu_h"}),
 }
 _MADE_FROM_A_RESULT = ("report.html",)
+
+
+def tables_of(result: xr.Dataset) -> dict[str, tuple[str, dict[str, str]]]:
+    """The files and columns for which this result has variables."""
+    held = {
+        name: (dimension, {heading: v for heading, v in columns.items() if v in result.data_vars})
+        for name, (dimension, columns) in TABLES.items()
+    }
+    return {name: table for name, table in held.items() if table[1]}
 
 
 def check_writable(folder: str | os.PathLike[str]) -> None:
@@ -50,9 +76,8 @@ def write_result(result: xr.Dataset, folder: str | os.PathLike[str]) -> bool:
         (new / DATASET).write_bytes(content.getvalue())
         text = json.dumps(summary(result), indent=2, allow_nan=False)
         (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
-        if has_schedule(result):
-            for name in TABLES:
-                _write_table(result, new / name)
+        for name, (dimension, columns) in tables_of(result).items():
+            _write_table(result, new / name, dimension, columns)
     return True
 
 
@@ -86,13 +111,14 @@ def read_result(folder: str | os.PathLike[str]) -> xr.Dataset:
     return result.drop_encoding()
 
 
-def _write_table(result: xr.Dataset, path: Path) -> None:
-    dimension, columns = TABLES[path.name]
+def _write_table(result: xr.Dataset, path: Path, dimension: str, columns: dict[str, str]) -> None:
+    times = result["local_time"].values.tolist() if "local_time" in result.coords else []
     names = [protect(name) for name in result[dimension].values.tolist()]
     tables = [(result[variable].values + 0).tolist() for variable in columns.values()]  # no -0.0
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["period", dimension, *columns])
+        writer.writerow(["period", dimension, *columns, *(["time"] if times else [])])
         for t, period in enumerate(result["period"].values.tolist()):
             for i, name in enumerate(names):
-                writer.writerow([period, name, *(f"{table[t][i]:.12g}" for table in tables)])
+                numbers = (f"{table[t][i]:.12g}" for table in tables)
+                writer.writerow([period, name, *numbers, *times[t : t + 1]])

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ucgna.case.bids import PRICE_TOLERANCE
 from ucgna.results.strict_json import plain
-from ucgna.results.variables import COSTS, JSON_ATTRIBUTES
+from ucgna.results.variables import ALL_GAS_COSTS, ALL_POWER_COSTS, JSON_ATTRIBUTES, RECOVERED
 
 _HEADLINE = (
     *("format", "status", "objective", "lower_bound", "gap", "seconds", "method"),
@@ -22,10 +22,26 @@ _TOTALS = {
     "generation_mwh": "mw",
     "gas_burn_mmbtu": "gas_mmbtu_h",
 }
+_FEATURE_TOTALS = {
+    "curtailed_mwh": "curtailed_mw",
+    "reserve_shortfall_mwh": "reserve_shortfall_mw",
+    "charge_mwh": "charge_mw",
+    "discharge_mwh": "discharge_mw",
+    "withdrawal_mmbtu": "withdrawal_mmbtu_h",
+}
+# A result with no `period_minutes` is from before these keys, and its summary.json lacks them.
+LATER_KEYS = (
+    *("period_minutes", "start", "timezone", "n_minus_1"),
+    *(*_FEATURE_TOTALS, "oil_mwh", "peak_reserve_prices", "true_pressures"),
+)
 
 
 def has_schedule(result: xr.Dataset) -> bool:
     return "on" in result.data_vars
+
+
+def period_h(result: xr.Dataset) -> float:
+    return float(result.attrs.get("period_minutes", 60) / 60)
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
@@ -37,9 +53,14 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         "bid_validity": bool(attrs["bid_validity"]),
         "stopped_by": attrs["stopped_by"] or None,
         "reason": attrs["reason"] or None,
+        "period_minutes": attrs.get("period_minutes", 60),
+        "start": attrs.get("start") or None,
+        "timezone": attrs.get("timezone") or None,
+        "n_minus_1": bool(attrs.get("n_minus_1")),
     }
-    for key, variable in _TOTALS.items():
-        found[key] = result[variable].values.sum() if has_schedule(result) else None
+    for key, variable in (_TOTALS | _FEATURE_TOTALS).items():
+        known = has_schedule(result) and (key in _TOTALS or variable in result)
+        found[key] = result[variable].values.sum() * period_h(result) if known else None
     for key, measure in _MEASURES.items():
         found[key] = measure(result) if has_schedule(result) else None
     found["objective_without_validity"] = attrs["objective_without_validity"]
@@ -51,21 +72,52 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _costs(result: xr.Dataset) -> dict[str, float]:
-    return {name.removesuffix("_cost"): result[name].values.sum() for name in COSTS}
+    kinds = [name for name in (*ALL_POWER_COSTS, *ALL_GAS_COSTS) if name in result]
+    return {name.removesuffix("_cost"): result[name].values.sum() for name in kinds}
+
+
+def _oil_mwh(result: xr.Dataset) -> float | None:
+    if "on_oil" not in result:
+        return None
+    return float((result["mw"].values * result["on_oil"].values).sum() * period_h(result))
 
 
 def _gas_share(result: xr.Dataset) -> float | None:
-    energy = result["mw"].values.sum(axis=0)
+    energy = result["mw"].values.sum(axis=0) * period_h(result)
     gas_fired = result["unit_junction"].values != ""
-    return float(energy[gas_fired].sum() / energy.sum()) if energy.sum() > 0 else None
+    on_gas = energy[gas_fired].sum() - (_oil_mwh(result) or 0)
+    return float(on_gas / energy.sum()) if energy.sum() > 0 else None
+
+
+def _peaks(result: xr.Dataset, dimension: str, variable: str) -> dict[str, Any]:
+    peaks = {}
+    for name, prices in zip(result[dimension].values, result[variable].values.T, strict=True):
+        first = np.argmax(prices >= prices.max() - 1e-4)  # not whichever hour noise favours
+        peaks[name] = {"price": prices.max(), "period": result["period"].values[first]}
+    return peaks
 
 
 def _peak_gas_prices(result: xr.Dataset) -> dict[str, Any]:
-    peaks = {}
-    for zone, prices in zip(result["zone"].values, result["gas_price"].values.T, strict=True):
-        first = np.argmax(prices >= prices.max() - 1e-4)  # not whichever hour noise favours
-        peaks[zone] = {"price": prices.max(), "period": result["period"].values[first]}
-    return peaks
+    return _peaks(result, "zone", "gas_price")
+
+
+def _peak_reserve_prices(result: xr.Dataset) -> dict[str, Any] | None:
+    return _peaks(result, "reserve", "reserve_price") if "reserve_price" in result else None
+
+
+def _true_pressures(result: xr.Dataset) -> dict[str, Any] | None:
+    if RECOVERED not in result:
+        return None
+    missed, residual = result[RECOVERED].values == 0, abs(result["weymouth_residual_bar2"].values)
+    known = np.isfinite(residual)
+    worst = np.where(known, residual, -1).max(axis=0)
+    return {
+        "recovered": not missed.any(),
+        "periods_not_recovered": result["period"].values[missed],
+        "periods_not_searched": result["period"].values[missed & ~known.any(axis=1)],
+        "largest_residual_bar2": worst.max() if known.any() else None,
+        "worst_pipe": result["connection"].values[worst.argmax()] if known.any() else None,
+    }
 
 
 def _invalid_bids(result: xr.Dataset) -> dict[str, Any]:
@@ -98,4 +150,7 @@ _MEASURES = {
     "invalid_bids": _invalid_bids,
     "zones_over_cap": _zones_over_cap,
     "kept_off": _kept_off,
+    "oil_mwh": _oil_mwh,
+    "peak_reserve_prices": _peak_reserve_prices,
+    "true_pressures": _true_pressures,
 }

@@ -1,8 +1,11 @@
 """The names, dimensions and units of a result's variables."""
 
+from ucgna.case.case import Case
+
 FORMAT = 1
 
-# Variable: the dimension beside `period`, and the unit.
+Variables = dict[str, tuple[str, str]]  # the dimension beside `period`, and the unit
+
 DEMANDS = {"load_mw": ("bus", "MW"), "gas_demand_mmbtu_h": ("junction", "MMBtu/h")}
 OPERATION = {
     "on": ("unit", "1"),
@@ -34,7 +37,57 @@ POWER_COSTS = {
 GAS_COSTS = {"gas_supply_cost": ("supply", "$"), "gas_shed_cost": ("junction", "$")}
 COSTS = POWER_COSTS | GAS_COSTS
 SCHEDULE = OPERATION | VALIDITY | COSTS
-BY_PERIOD = DEMANDS | SCHEDULE | {"on_without_validity": ("unit", "1")}
+
+# These are in a schedule only if its case has the feature.
+FEATURES: dict[str, Variables] = {
+    "oil": {"on_oil": ("unit", "1")},
+    "profiles": {"curtailed_mw": ("unit", "MW")},
+    "reserves": {
+        "reserve_mw": ("unit", "MW"),
+        "reserve_required_mw": ("reserve", "MW"),
+        "reserve_shortfall_mw": ("reserve", "MW"),
+        "reserve_price": ("reserve", "$/MWh"),
+        "reserve_shortfall_cost": ("reserve", "$"),
+    },
+    "storage": {
+        "charge_mw": ("storage", "MW"),
+        "discharge_mw": ("storage", "MW"),
+        "stored_mwh": ("storage", "MWh"),
+        "storage_cost": ("storage", "$"),
+    },
+    "gas_storage": {
+        "withdrawal_mmbtu_h": ("gas_storage", "MMBtu/h"),
+        "gas_storage_cost": ("gas_storage", "$"),
+    },
+}
+ALL_POWER_COSTS = (*POWER_COSTS, "reserve_shortfall_cost", "storage_cost")
+ALL_GAS_COSTS = (*GAS_COSTS, "gas_storage_cost")
+
+TRUE_PRESSURES = {
+    "true_pressure_bar": ("junction", "bar"),
+    "true_flow_mmbtu_h": ("connection", "MMBtu/h"),
+    "weymouth_residual_bar2": ("connection", "bar^2"),
+}
+RECOVERED = "pressures_recovered"  # by period alone
+
+BY_PERIOD = (
+    DEMANDS
+    | SCHEDULE
+    | {"on_without_validity": ("unit", "1")}
+    | {name: shape for variables in FEATURES.values() for name, shape in variables.items()}
+    | TRUE_PRESSURES
+)
 
 # netCDF attributes cannot nest, so these hold JSON text.
 JSON_ATTRIBUTES = ("cuts", "assumptions", "added_constraints", "settings", "versions")
+
+
+def feature_variables(case: Case) -> Variables:
+    used = {
+        "oil": any(unit.dual_fuel for unit in case.units),
+        "profiles": any(unit.max_profile is not None for unit in case.units),
+        "reserves": bool(case.reserves),
+        "storage": bool(case.storage),
+        "gas_storage": bool(case.gas_storage),
+    }
+    return {name: shape for key in FEATURES if used[key] for name, shape in FEATURES[key].items()}

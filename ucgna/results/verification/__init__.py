@@ -12,6 +12,7 @@ from ucgna.case.case import Case
 from ucgna.errors import Fault
 from ucgna.results.files import read_result
 from ucgna.results.summarise import has_schedule
+from ucgna.results.variables import RECOVERED
 from ucgna.results.verification import (
     claims,
     commitment,
@@ -19,8 +20,13 @@ from ucgna.results.verification import (
     folder,
     gas,
     gas_optimality,
+    gas_storage,
     power,
     power_optimality,
+    reserves,
+    security,
+    storage,
+    true_pressures,
     validity,
 )
 from ucgna.results.verification.day import Day
@@ -33,7 +39,7 @@ _OF_ANY_RESULT: dict[str, Check] = {
     "status": claims.status,
 }
 _OF_A_SCHEDULE: dict[str, Check] = {
-    "commitment": commitment.minimum_times,
+    "commitment": commitment.rules,
     "output limits": power.output_limits,
     "ramps": power.ramps,
     "shed and spill": power.shed_and_spill,
@@ -94,15 +100,34 @@ def verify(
     if not has_schedule(dataset):
         day.notes.append("The result holds no schedule; that none exists is not checked.")
     elif day.added_constraints:
-        checks |= _OF_A_SCHEDULE
+        checks |= _rules(day)
         day.notes.append(
             f"The run added constraints ({', '.join(day.added_constraints)}). They, the optimality"
             " of the dispatch and the prices as its duals cannot be checked against the case alone."
         )
     else:
-        checks |= _OF_A_SCHEDULE | _OF_OPTIMALITY
+        checks |= _rules(day) | _optimality(day)
     found |= {name: _faults(check(day)) for name, check in checks.items()}
     return _gathered(found, day.notes)
+
+
+def _rules(day: Day) -> dict[str, Check]:
+    optional: dict[str, tuple[object, Check]] = {
+        "reserves": (day.case.reserves, reserves.rules),
+        "storage": (day.case.storage, storage.rules),
+        "gas storage": (day.case.gas_storage, gas_storage.rules),
+        "N-1": (day.case.n_minus_1, security.outage_flows),
+        "true pressures": (RECOVERED in day.result, true_pressures.claim),
+    }
+    return _OF_A_SCHEDULE | {name: check for name, (used, check) in optional.items() if used}
+
+
+def _optimality(day: Day) -> dict[str, Check]:
+    optional: dict[str, tuple[object, Check]] = {
+        "reserve prices": (day.case.reserves, reserves.prices),
+        "optimal storage": (day.case.storage, storage.optimality),
+    }
+    return _OF_OPTIMALITY | {name: check for name, (used, check) in optional.items() if used}
 
 
 def _faults(messages: Iterable[str]) -> list[Fault]:

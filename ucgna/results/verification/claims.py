@@ -19,7 +19,6 @@ def cost(day: Day) -> Iterator[str]:
     case = day.case
     power = {
         "no_load_cost": day.on * column(case.units, "no_load_cost"),
-        "start_up_cost": _start_up_costs(day),
         "bid_cost": _bid_costs(day),
         "lost_load_cost": case.value_of_lost_load * (day["shed_mw"] + day["spill_mw"]),
     }
@@ -27,6 +26,15 @@ def cost(day: Day) -> Iterator[str]:
         "gas_supply_cost": day["supply_mmbtu_h"] * column(case.supplies, "price"),
         "gas_shed_cost": day["gas_shed_mmbtu_h"] * column(case.junctions, "shed_cost"),
     }
+    for side, kind, variable, elements, price in (
+        (power, "reserve_shortfall_cost", "reserve_shortfall_mw", case.reserves, "shortfall_cost"),
+        (power, "storage_cost", "discharge_mw", case.storage, "discharge_cost"),
+        (gas, "gas_storage_cost", "withdrawal_mmbtu_h", case.gas_storage, "price"),
+    ):
+        if elements:
+            side[kind] = day[variable] * column(elements, price)
+    power, gas = ({kind: rate * day.hours for kind, rate in side.items()} for side in (power, gas))
+    power["start_up_cost"] = _start_up_costs(day)
     total = case.beta * sum(table.sum() for table in power.values())
     total += (1 - case.beta) * sum(table.sum() for table in gas.values())
     claimed = day.attrs["objective"]
@@ -53,7 +61,7 @@ def _bid_costs(day: Day) -> Table:
         left = day["mw"][:, i].clip(0)
         for bid in unit.bids:
             taken = np.minimum(left, bid.mw)
-            costs[:, i] += bid.price * taken
+            costs[:, i] += np.where(day.on_oil[:, i], bid.oil_price or 0.0, bid.price) * taken
             left = left - taken
     return costs
 

@@ -9,7 +9,16 @@ from ucgna.case import case_hash
 from ucgna.case.case import Case
 from ucgna.results.labels import coordinates
 from ucgna.results.summarise import has_schedule, summary
-from ucgna.results.variables import BY_PERIOD, DEMANDS, OPERATION, SCHEDULE
+from ucgna.results.variables import (
+    BY_PERIOD,
+    DEMANDS,
+    FEATURES,
+    OPERATION,
+    RECOVERED,
+    SCHEDULE,
+    TRUE_PRESSURES,
+    feature_variables,
+)
 from ucgna.results.verification.day import Day
 
 
@@ -21,12 +30,20 @@ def case_identity(case: Case, result: xr.Dataset) -> Iterator[str]:
 
 def completeness(case: Case, result: xr.Dataset) -> Iterator[str]:
     """Without these, the other checks cannot run."""
-    needed = DEMANDS | (SCHEDULE if has_schedule(result) else {})
+    optional = feature_variables(case) if has_schedule(result) else {}
+    needed = [*DEMANDS, *(SCHEDULE if has_schedule(result) else ()), *optional]
+    if result.data_vars.keys() & {RECOVERED, *TRUE_PRESSURES}:
+        needed += [RECOVERED, *TRUE_PRESSURES]
     labels = coordinates(case)
     missing = [name for name in (*labels, *needed) if name not in result.variables]
     if missing:
         yield f"the result lacks {', '.join(missing)}"
         return
+    for name in (name for variables in FEATURES.values() for name in variables):
+        if name in result.data_vars and name not in optional:
+            yield f"the result has {name}, for which the case has no use"
+    if RECOVERED in result and result[RECOVERED].dims != ("period",):
+        yield f"{RECOVERED} is not by period"
     for name, (dimension, values, _) in labels.items():
         if name == dimension and result[name].values.tolist() != values.tolist():
             counts = f"{result.sizes[name]} in the result, {len(values)} in the case"
@@ -35,7 +52,7 @@ def completeness(case: Case, result: xr.Dataset) -> Iterator[str]:
         dimension = BY_PERIOD[name][0]
         if result[name].dims != ("period", dimension) or result[name].dtype.kind not in "biuf":
             yield f"{name} is not a table of numbers by period and {dimension}"
-        elif name in OPERATION:
+        elif name in OPERATION or name in optional:
             for t, i in np.argwhere(~np.isfinite(result[name].values)):
                 element = result[dimension].values[i]
                 yield f"{dimension} {element}, period {t + 1}: {name} is not a finite number"
@@ -59,6 +76,7 @@ def case_data(day: Day) -> Iterator[str]:
             if got != want and not (got != got and want != want):
                 element = day.result[dimension].values[i]
                 yield f"{dimension} {element}: {name} is {got}, but the case has {want}"
-    for key in ("beta", "value_of_lost_load", "gas_price_cap"):
-        if day.attrs.get(key) != getattr(day.case, key):
-            yield f"{key} is {day.attrs.get(key)}, but the case has {getattr(day.case, key)}"
+    given = {"period_minutes": 60, "n_minus_1": 0} | day.attrs  # earlier results lack these
+    for key in ("beta", "value_of_lost_load", "gas_price_cap", "period_minutes", "n_minus_1"):
+        if given.get(key) != getattr(day.case, key):
+            yield f"{key} is {given.get(key)}, but the case has {getattr(day.case, key)}"

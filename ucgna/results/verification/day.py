@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from copy import copy
 from functools import cached_property
+from math import inf
 from typing import Any
 
 import networkx as nx
@@ -15,6 +17,18 @@ from ucgna.results.operation import Table
 NOISE = 5e-6  # of the size of the terms in a row
 MW_TOLERANCE = 0.01
 MMBTU_H_TOLERANCE = 0.1
+GAIN_NOISE = 3e-6  # of the money that changes hands for power
+_PRICE_NOISE = 0.02  # $/MWh
+_RELATIVE_NOISE = 1e-5  # of a price
+
+
+def mw_tolerance(size_mw: Any) -> Any:
+    return MW_TOLERANCE + NOISE * abs(size_mw)
+
+
+def friction(price: Any, other: Any = 0.0) -> Any:
+    """What a move must gain on each MWh, at these prices, to be more than noise."""
+    return _PRICE_NOISE + _RELATIVE_NOISE * np.maximum(abs(price), abs(other))
 
 
 def column(elements: Iterable[Any], field: str) -> Table:
@@ -26,6 +40,7 @@ class Day:
 
     def __init__(self, case: Case, result: xr.Dataset) -> None:
         self.case, self.result, self.attrs = case, result, result.attrs
+        self.hours = case.period_minutes / 60
         self.notes: list[str] = []
         self.load_mw = case.load_mw(self.attrs["power_stress"])
         self.gas_demand_mmbtu_h = case.gas_demand_mmbtu_h(self.attrs["gas_stress"])
@@ -36,6 +51,16 @@ class Day:
 
     def __getitem__(self, variable: str) -> Table:
         return self._tables[variable]
+
+    def optional(self, variable: str, columns: int) -> Table:
+        """Zeros, if the case has no use for the variable."""
+        return self._tables.get(variable, np.zeros((self.case.periods, columns)))
+
+    def with_tables(self, tables: dict[str, Table]) -> "Day":
+        """The same day with other pressures or gas flows, on which nothing cached rests."""
+        other = copy(self)
+        other._tables = self._tables | tables
+        return other
 
     def over(
         self, dimension: str, excess: Any, tolerance: Any, what: str, units: str
@@ -70,23 +95,95 @@ class Day:
         return np.vstack([column(self.case.units, "initial_h") > 0, self.on[:-1]])
 
     @cached_property
+    def on_oil(self) -> Any:
+        return self.optional("on_oil", len(self.case.units)) > 0.5
+
+    @cached_property
+    def on_gas(self) -> Any:
+        return self.on & ~self.on_oil
+
+    @cached_property
+    def reserve_mw(self) -> Table:
+        return self.optional("reserve_mw", len(self.case.units))
+
+    @cached_property
+    def covers(self) -> Table:
+        """By unit and reserve: 1 if what the unit holds counts."""
+        units, reserves = self.case.units, self.case.reserves
+        areas = [self.case.buses[self.bus[unit.bus]].area for unit in units]
+        counts = [[reserve.area in (None, area) for reserve in reserves] for area in areas]
+        return np.array(counts, dtype=float).reshape(len(units), len(reserves))
+
+    @cached_property
+    def most_reserve_mw(self) -> Table:
+        units = self.case.units
+        blank = [inf if unit.max_profile is None else 0.0 for unit in units]
+        given = column(units, "reserve_mw")
+        return np.where(self.on, np.where(np.isnan(given), blank, given), 0)
+
+    def _profiled_mw(self, field: str, blank: float) -> Table:
+        shapes = {profile.name: profile.multipliers for profile in self.case.profiles}
+        shares = np.zeros(self.on.shape)
+        for i, unit in enumerate(self.case.units):
+            shares[:, i] = shapes.get(getattr(unit, field), blank)
+        return shares.clip(max=1) * column(self.case.units, "p_max_mw")
+
+    @cached_property
+    def _outages(self) -> tuple[Table, Any]:
+        """What outages leave available, and where one begins."""
+        left, begins = np.full(self.on.shape, inf), np.zeros(self.on.shape, dtype=bool)
+        period = np.arange(1, self.case.periods + 1)
+        for i, unit in enumerate(self.case.units):
+            for outage in unit.outages:
+                during = (outage.first_period <= period) & (period <= outage.last_period)
+                left[during, i] = np.minimum(left[during, i], outage.available_mw)
+                begins[period == outage.first_period, i] = True
+        return left, begins
+
+    @cached_property
+    def most_mw(self) -> Table:
+        return np.minimum(self._profiled_mw("max_profile", 1), self._outages[0])
+
+    @cached_property
+    def least_mw(self) -> Table:
+        least = np.maximum(self._profiled_mw("min_profile", 0), column(self.case.units, "p_min_mw"))
+        return np.minimum(least, self.most_mw)
+
+    @cached_property
+    def forced_off(self) -> Any:
+        return (self.most_mw < column(self.case.units, "p_min_mw")) | (self._outages[0] == 0)
+
+    @cached_property
     def most_rise_mw(self) -> Table:
-        units, start = self.case.units, self.on & ~self.was_on
-        ramp = np.where(self.was_on, column(units, "ramp_up_mw"), 0)
-        return ramp + np.where(start, column(units, "p_max_mw"), 0)
+        """The limit on output plus reserve, over the output of the period before."""
+        units = self.case.units
+        ramp, start = column(units, "ramp_up_mw") * self.hours, column(units, "startup_mw")
+        return np.where(self.on, np.where(self.was_on, ramp, start), inf)
+
+    @cached_property
+    def _may_trip(self) -> Any:
+        return self.forced_off | self._outages[1]
 
     @cached_property
     def most_fall_mw(self) -> Table:
-        units, stop = self.case.units, self.was_on & ~self.on
-        ramp = np.where(self.was_on, column(units, "ramp_down_mw"), 0)
-        return ramp + np.where(stop, column(units, "p_min_mw"), 0)
+        units = self.case.units
+        ramp = column(units, "ramp_down_mw") * self.hours
+        own_limit = ~np.isnan(column(units, "shutdown_mw"))
+        stop = np.where(own_limit, inf, column(units, "p_min_mw") + ramp)
+        return np.where(self.was_on & ~self._may_trip, np.where(self.on, ramp, stop), inf)
+
+    @cached_property
+    def most_before_stop_mw(self) -> Table:
+        """The limit on output plus reserve in the period before each one."""
+        limit = column(self.case.units, "shutdown_mw")
+        return np.where(self.was_on & ~self.on & ~self._may_trip & ~np.isnan(limit), limit, inf)
 
     @cached_property
     def least_burn_mmbtu_h(self) -> Table:
-        units, mw = self.case.units, self["mw"]
+        units, mw = self.case.units, np.where(self.on_oil, 0, self["mw"])
         curve = column(units, "heat_quadratic") * mw**2 + column(units, "heat_linear") * mw
         fired = [unit.junction is not None for unit in units]
-        return np.where(fired, curve + column(units, "heat_no_load") * self.on, 0)
+        return np.where(fired, curve + column(units, "heat_no_load") * self.on_gas, 0)
 
     @cached_property
     def zone_members(self) -> dict[str, tuple[list[int], bool]]:

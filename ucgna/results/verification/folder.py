@@ -11,12 +11,12 @@ import xarray as xr
 
 from ucgna.case.spreadsheet_text import unprotect
 from ucgna.errors import Fault
-from ucgna.results.files import DATASET, SUMMARY, TABLES
-from ucgna.results.summarise import has_schedule, summary
+from ucgna.results.files import DATASET, SUMMARY, tables_of
+from ucgna.results.summarise import LATER_KEYS, summary
 
 
 def disagreements(result: xr.Dataset, folder: Path) -> Iterator[Fault]:
-    for name in (SUMMARY, *(TABLES if has_schedule(result) else ())):
+    for name in (SUMMARY, *tables_of(result)):
         try:
             yield from (_summary if name == SUMMARY else _table)(result, folder / name)
         except OSError as error:
@@ -31,14 +31,16 @@ def _summary(result: xr.Dataset, path: Path) -> Iterator[Fault]:
         raise ValueError("it is not a JSON object")
     for key, value in summary(result).items():
         if key not in written:
-            yield Fault(f"{key} is missing", path.name)
+            if key not in LATER_KEYS or "period_minutes" in result.attrs:
+                yield Fault(f"{key} is missing", path.name)
         elif not _same(written[key], value):
             said, held = json.dumps(written[key]), json.dumps(value)
             yield Fault(f"{key} is {said:.200}, but {DATASET} gives {held:.200}", path.name)
 
 
 def _table(result: xr.Dataset, path: Path) -> Iterator[Fault]:
-    dimension, columns = TABLES[path.name]
+    dimension, columns = tables_of(result)[path.name]
+    times = result["local_time"].values if "local_time" in result.coords else None
     tables = {heading: result[variable].values for heading, variable in columns.items()}
     unseen = {
         (str(period), name): (t, i)
@@ -58,6 +60,9 @@ def _table(result: xr.Dataset, path: Path) -> Iterator[Fault]:
             if at is None:
                 yield Fault(f"{place}: repeated, or not in {DATASET}", path.name, rows.line_num)
                 continue
+            if times is not None and row.get("time") != times[at[0]]:
+                message = f"{place}: {row.get('time')!r}, but {DATASET} has {times[at[0]]}"
+                yield Fault(message, path.name, rows.line_num, "time")
             for heading, table in tables.items():
                 if not _same(_number(row[heading]), float(table[at])):
                     message = f"{place}: {row[heading]!r}, but {DATASET} has {table[at]:.12g}"

@@ -24,9 +24,11 @@ def burn(day: Day) -> Iterator[str]:
 def throughput(day: Day) -> tuple[Table, Table]:
     """At each junction: the net gas that arrives for firm demand, and the size of its terms."""
     case, flow = day.case, day["gas_flow_mmbtu_h"]
-    sources = np.hstack([day["supply_mmbtu_h"], -day["gas_mmbtu_h"], flow, -flow])
+    withdrawn = day.optional("withdrawal_mmbtu_h", len(case.gas_storage))
+    sources = np.hstack([day["supply_mmbtu_h"], -day["gas_mmbtu_h"], flow, -flow, withdrawn])
     at = [tier.junction for tier in case.supplies] + [unit.junction for unit in case.units]
     at += [c.to_junction for c in case.connections] + [c.from_junction for c in case.connections]
+    at += [store.junction for store in case.gas_storage]
     size = day.gather(abs(sources), at, day.junction) + abs(day.gas_demand_mmbtu_h)
     return day.gather(sources, at, day.junction), size
 
@@ -42,7 +44,7 @@ def flow_directions(day: Day) -> Iterator[str]:
     yield from _over(day, "connection", -flow, flow, "flow runs backwards")
 
 
-def _squared_ends(day: Day) -> tuple[Table, Table, Table]:
+def squared_ends(day: Day) -> tuple[Table, Table, Table]:
     """Each connection's inlet and outlet in bar^2, and the tolerance on them."""
     links, squared = day.case.connections, day["pressure_bar"] ** 2
     inlet = squared[:, [day.junction[link.from_junction] for link in links]]
@@ -52,7 +54,7 @@ def _squared_ends(day: Day) -> tuple[Table, Table, Table]:
 
 def pipe_cones(day: Day) -> Iterator[str]:
     links = day.case.connections
-    inlet, outlet, tolerance = _squared_ends(day)
+    inlet, outlet, tolerance = squared_ends(day)
     short = column(links, "resistance") * day["gas_flow_mmbtu_h"] ** 2 - (inlet - outlet)
     short = np.where([link.kind == "pipe" for link in links], short, 0)
     yield from day.over("connection", short, tolerance, "pressure drop is too small", "bar^2")
@@ -60,7 +62,7 @@ def pipe_cones(day: Day) -> Iterator[str]:
 
 def pressure_ratios(day: Day) -> Iterator[str]:
     links = day.case.connections
-    inlet, outlet, tolerance = _squared_ends(day)
+    inlet, outlet, tolerance = squared_ends(day)
     with np.errstate(invalid="ignore", over="ignore"):  # no limit times no pressure is no fault
         over = outlet - column(links, "ratio_max") ** 2 * inlet
     under = column(links, "ratio_min") ** 2 * inlet - outlet

@@ -7,6 +7,7 @@ from typing import Any
 
 from ucgna.results.verification.day import MMBTU_H_TOLERANCE, Day
 from ucgna.results.verification.gas import throughput
+from ucgna.results.verification.gas_storage import scarcity_rents
 from ucgna.results.verification.improvement import Improvement
 
 GAS_PRICE_NOISE = 0.005  # $/MMBtu
@@ -19,8 +20,8 @@ def network(day: Day) -> Iterator[str]:
         return
     at_plants = day.gather(day["gas_mmbtu_h"], [u.junction for u in day.case.units], day.junction)
     drawn, for_display = abs(day.gas_demand_mmbtu_h) + abs(at_plants), _for_display(day)
-    for t in range(day.case.periods):
-        period = _Period(day, t, scale=max(drawn[t].sum() / 10, 100.0))
+    for t, rents in enumerate(scarcity_rents(day).tolist()):
+        period = _Period(day, t, rents, scale=max(drawn[t].sum() / 10, 100.0))
         for junction, idle in zip(day.case.junctions, for_display[t], strict=True):
             if idle:  # with its balance kept, its price drops out of the problem
                 period.problem.keep(period.into[junction.name])
@@ -47,17 +48,18 @@ def _for_display(day: Day) -> Any:
     idle = throughput(day)[1] <= 2 * MMBTU_H_TOLERANCE
     for i, members in day.judged_on.items():
         for j in {*members, day.junction[str(day.case.units[i].junction)]}:
-            idle[:, j] &= ~day.on[:, i]
+            idle[:, j] &= ~day.on_gas[:, i]
     return idle
 
 
 class _Period:
-    def __init__(self, day: Day, t: int, scale: float) -> None:
+    def __init__(self, day: Day, t: int, rents: list[float], scale: float) -> None:
         self.day, self.t, self.scale = day, t, scale
-        self.problem = Improvement()
+        self.problem = Improvement(day.hours)
         self.labels: dict[int, tuple[str, str]] = {}
         self.into: dict[str, list[tuple[int, float]]] = defaultdict(list)
         self._sources_and_sinks()
+        self._stores(rents)
         self._connections()
 
     def _flow(self, name: str, at: float, most: float, cost: float, ends: dict[str, float]) -> int:
@@ -91,6 +93,12 @@ class _Period:
                 wasted[unit.junction] += day["gas_mmbtu_h"][t, i] - day.least_burn_mmbtu_h[t, i]
         for plant, at in wasted.items():
             self._flow(f"burn over the heat curve at junction {plant}", at, inf, 0, {plant: -1})
+
+    def _stores(self, rents: list[float]) -> None:
+        for s, (store, rent) in enumerate(zip(self.day.case.gas_storage, rents, strict=True)):
+            if rent < inf:  # else it has nothing to give that day
+                name, at = f"gas storage {store.name}", self.day["withdrawal_mmbtu_h"][self.t, s]
+                self._flow(name, at, store.mmbtu_h, store.price + rent, {store.junction: 1})
 
     def _connections(self) -> None:
         day, t, problem, squared = self.day, self.t, self.problem, {}

@@ -23,7 +23,8 @@ _REACH = 10.0  # in scales. The problem is convex, so any gain shows within a bo
 
 
 class Improvement:
-    def __init__(self) -> None:
+    def __init__(self, period_h: float) -> None:
+        self._period_h = period_h  # costs and allowances are by the hour
         self._at: list[float] = []
         self._scale: list[float] = []
         self._cost: list[float] = []
@@ -130,6 +131,6 @@ class Improvement:
         best = max(labels, key=lambda j: abs(self._cost[j] / self._scale[j] * moves[j]))
         name, units = labels[best]
         return (
-            f"at the reported prices, another operation gains {gain:.6g} $,"
+            f"at the reported prices, another operation gains {gain * self._period_h:.6g} $,"
             f" led by a change of {moves[best]:+.6g} {units} in {name}"
         )

@@ -5,33 +5,41 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucgna.results.operation import Table
-from ucgna.results.verification.day import MW_TOLERANCE, NOISE, Day, column
+from ucgna.results.verification.day import Day, column, mw_tolerance
 
 _DEGREE_TOLERANCE = 1e-3
-
-
-def _tolerance(size_mw: Table) -> Table:
-    return MW_TOLERANCE + NOISE * abs(size_mw)
 
 
 def output_limits(day: Day) -> Iterator[str]:
     units, mw = day.case.units, day["mw"]
     offered = np.array([sum(bid.mw for bid in unit.bids) for unit in units], dtype=float)
-    most = np.where(day.on, np.minimum(column(units, "p_max_mw"), offered), 0)
-    least = day.on * column(units, "p_min_mw")
-    yield from day.over("unit", mw - most, _tolerance(mw), "output is over its limit", "MW")
-    yield from day.over("unit", least - mw, _tolerance(mw), "output is under its minimum", "MW")
+    most = np.where(day.on, np.minimum(day.most_mw, offered), 0)
+    least = day.on * day.least_mw
+    yield from day.over("unit", mw - most, mw_tolerance(mw), "output is over its limit", "MW")
+    yield from day.over("unit", least - mw, mw_tolerance(mw), "output is under its minimum", "MW")
+    if "curtailed_mw" in day.result:
+        unused = np.where([unit.max_profile is not None for unit in units], day.most_mw - mw, 0)
+        yield from day.differs("curtailed_mw", unused, mw_tolerance(mw))
 
 
 def ramps(day: Day) -> Iterator[str]:
     before = np.vstack([column(day.case.units, "initial_mw"), day["mw"][:-1]])
-    rise, tolerance = day["mw"] - before, _tolerance(abs(before) + abs(day["mw"]))
-    yield from day.over("unit", rise - day.most_rise_mw, tolerance, "rises too fast", "MW")
-    yield from day.over("unit", -rise - day.most_fall_mw, tolerance, "falls too fast", "MW")
+    rise, tolerance = day["mw"] - before, mw_tolerance(abs(before) + abs(day["mw"]))
+    held_before = np.vstack([np.zeros(len(day.case.units)), day.reserve_mw[:-1]])
+    with_reserve = ", with its reserve," if day.case.reserves else ""
+    for excess, what in (
+        (rise + day.reserve_mw - day.most_rise_mw, f"rises{with_reserve} too fast"),
+        (-rise - day.most_fall_mw, "falls too fast"),
+        (
+            before + held_before - day.most_before_stop_mw,
+            f"its last output{with_reserve} is over shutdown_mw",
+        ),
+    ):
+        yield from day.over("unit", excess, tolerance, what, "MW")
 
 
 def shed_and_spill(day: Day) -> Iterator[str]:
-    shed, tolerance = day["shed_mw"], _tolerance(day.load_mw)
+    shed, tolerance = day["shed_mw"], mw_tolerance(day.load_mw)
     yield from day.over("bus", shed - day.load_mw.clip(0), tolerance, "shed passes the load", "MW")
     yield from day.over("bus", -shed, tolerance, "shed is negative", "MW")
     yield from day.over("bus", -day["spill_mw"], tolerance, "spill is negative", "MW")
@@ -39,13 +47,16 @@ def shed_and_spill(day: Day) -> Iterator[str]:
 
 def balance(day: Day) -> Iterator[str]:
     lines, flow = day.case.lines, day["flow_mw"]
-    sources = np.hstack([day["mw"], flow, -flow])
+    stores = day.case.storage
+    released = day.optional("discharge_mw", len(stores)) - day.optional("charge_mw", len(stores))
+    sources = np.hstack([day["mw"], flow, -flow, released])
     at: list[str | None] = [unit.bus for unit in day.case.units]
     at += [line.to_bus for line in lines] + [line.from_bus for line in lines]
+    at += [store.bus for store in stores]
     served = day.load_mw - day["shed_mw"] + day["spill_mw"]
     error = abs(day.gather(sources, at, day.bus) - served)
     size = day.gather(abs(sources), at, day.bus) + abs(day.load_mw)
-    yield from day.over("bus", error, _tolerance(size), "out of balance", "MW")
+    yield from day.over("bus", error, mw_tolerance(size), "out of balance", "MW")
 
 
 def end_angles_deg(day: Day) -> tuple[Table, Table]:
@@ -60,14 +71,16 @@ def line_flows(day: Day) -> Iterator[str]:
     start, end = end_angles_deg(day)
     mw_per_degree = np.radians(column(day.case.lines, "susceptance_mw_rad"))
     expected = mw_per_degree * (start - end - column(day.case.lines, "shift_deg"))
-    tolerance = _tolerance(mw_per_degree * (abs(start) + abs(end)))
+    tolerance = mw_tolerance(mw_per_degree * (abs(start) + abs(end)))
     error = abs(day["flow_mw"] - expected)
     yield from day.over("line", error, tolerance, "flow differs from what its angles give", "MW")
 
 
 def line_limits(day: Day) -> Iterator[str]:
     excess = abs(day["flow_mw"]) - column(day.case.lines, "limit_mw")
-    yield from day.over("line", excess, _tolerance(day["flow_mw"]), "flow is over its limit", "MW")
+    yield from day.over(
+        "line", excess, mw_tolerance(day["flow_mw"]), "flow is over its limit", "MW"
+    )
 
 
 def angles(day: Day) -> Iterator[str]:

@@ -55,7 +55,7 @@ def _bearable(unit: Unit, mw: float) -> float:
 def bid_validity(day: Day) -> Iterator[str]:
     bearable = np.full(day.on.shape, nan)
     for i in day.judged_on:
-        for t in np.flatnonzero(day.on[:, i]):
+        for t in np.flatnonzero(day.on_gas[:, i]):
             bearable[t, i] = _bearable(day.case.units[i], day["mw"][t, i])
     loss = _unit_prices(day) - bearable
     prices, counts = _zone_prices(day)
