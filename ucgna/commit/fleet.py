@@ -110,7 +110,8 @@ def _costless(unit: Unit, rules: Rules) -> bool:
         unit.p_min_mw == unit.heat_no_load == 0
         and unit.no_load_cost <= 0
         and min(rules.ramp_up_mw, rules.start_mw) >= unit.p_max_mw
-        and unit.shutdown_mw is unit.min_profile is None
+        and unit.shutdown_mw is None
+        and unit.min_profile is None
         and not unit.outages
         and min(starts, default=0) >= 0
         and (unit.initially_on or not any(starts))

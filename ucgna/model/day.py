@@ -1,6 +1,6 @@
 """What the families of constraints share: the case at one stress point, and a way to add rows."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any
@@ -66,6 +66,6 @@ def family(level: str) -> Callable[[Callable[[Model, Day], Keyed]], Callable[[Mo
     return decorate
 
 
-def bounded(bounds: dict[Any, tuple[float, float]], **options: Any) -> Any:
+def bounded(bounds: Mapping[Any, tuple[float, float]], **options: Any) -> Any:
     """A variable for each key."""
     return pyo.Var(list(bounds), bounds=bounds, **options)

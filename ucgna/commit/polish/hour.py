@@ -9,12 +9,15 @@ from ucgna.commit.polish.dispatch import HourDispatch
 from ucgna.commit.polish.excess import burn_excess, excess_after_changes
 from ucgna.commit.polish.offers import Offers
 from ucgna.commit.workbench import Trial, Workbench
+from ucgna.model.validity import PRICE_ALLOWANCE
 from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Mask, Vector
 
 _CUTS_KEPT = 48
 _UNIT_HOURS_KEPT = 4_000_000  # in the outcomes that all hours remember
 _INFEASIBLE = 1e15
+# Taking one offender off may leave burn and level as they are, so its own burn counts as well.
+_OFFENCE = 0.3
 
 
 @dataclass
@@ -31,9 +34,6 @@ class Outcome:
     confirmed: bool = False
     forecast: Vector | None = None  # change of (cost, excess), by state and unit
 
-    def reject(self) -> None:
-        self.excess, self.confirmed, self.forecast = self.excess + 1.0, True, None
-
 
 class Hour:
     def __init__(
@@ -46,6 +46,8 @@ class Hour:
         burnt = point[side.matrices.burn[t, bench.fleet.gas_fired]]
         self._from_storage = np.zeros(side.gas.burn.shape[1])
         self._from_storage = np.round(point[side.gas.burn[t]] - self._by_plant(burnt), 9)
+        self._bears_at_most = np.full(len(offers.plant), np.inf)
+        self._margin = np.zeros(len(self._from_storage))
         self._outcomes: dict[bytes, Outcome] = {}
         self._kept = max(_UNIT_HOURS_KEPT // around.on.size, 200)
         self._cut_constants = np.full(_CUTS_KEPT, -np.inf)
@@ -65,10 +67,21 @@ class Hour:
     def confirm(self, outcome: Outcome) -> None:
         """Clear the gas network itself at this burn, which may show an excess after all."""
         if not outcome.confirmed and self._watches_prices:
-            self._bench.side.gas.clear(self.t, self._by_plant(outcome.burns) + self._from_storage)
+            self._bench.side.gas.clear(self.t, self._by_plant(outcome.burns) + self._held)
             if (excess := self._excess(outcome)) != outcome.excess:
                 outcome.excess, outcome.forecast = excess, None
         outcome.confirmed = True
+
+    def correct(self, outcome: Outcome, trial: Trial) -> None:
+        """The whole follower found this hour invalid, through its ramps: allow for what it did."""
+        bench, point = self._bench, trial.cleared.point
+        bearable = bench.fleet.bearable_price(point)[self.t]
+        lower = trial.offenders[self.t] & (bearable < outcome.bearable)
+        self._bears_at_most[lower] = bearable[lower]
+        if not lower.any():
+            missed = point[bench.side.gas.burn[self.t]] - self._held - self._by_plant(outcome.burns)
+            self._margin += np.maximum(missed, 0) + 1e-3 * self._by_plant(outcome.burns)
+        self._outcomes = {}
 
     def forecast(self, outcome: Outcome) -> Vector:
         """Costs come from the Benders cuts of earlier outcomes, so they are never too high."""
@@ -86,6 +99,20 @@ class Hour:
             outcome.forecast = change
         return outcome.forecast
 
+    @property
+    def _held(self) -> Vector:
+        return self._from_storage + self._margin
+
+    def _bearable(self, output: Vector, burning: Mask) -> Vector:
+        return np.where(
+            burning, np.minimum(self._offers.bearable(output), self._bears_at_most), np.inf
+        )
+
+    def _offence(self, outcome: Outcome, burns: Vector, bearable: Vector) -> Vector:
+        burn = self._by_plant(outcome.burns) + self._held
+        prices = self._bench.side.gas.planes.highest(self.t, burn).zone_prices
+        return _OFFENCE * burns * (bearable + PRICE_ALLOWANCE < prices[self._bench.fleet.zone])
+
     def _new_outcome(self, states: Commitment, clock: Clock) -> Outcome:
         offers, gas_fired = self._offers, self._bench.fleet.gas_fired
         dispatched = self._dispatch.solve(states, clock)
@@ -99,7 +126,7 @@ class Hour:
             dispatched.prices,
             self._dispatch.losses(dispatched),
             offers.burn(output) * on,
-            np.where(on, offers.bearable(output), np.inf),
+            self._bearable(output, on),
         )
         if self._watches_prices:
             outcome.excess = self._excess(outcome)
@@ -112,8 +139,9 @@ class Hour:
         self._cut_terms[k], self._cut_constants[k] = outcome.losses, outcome.cost - own.sum()
 
     def _excess(self, outcome: Outcome) -> float:
-        planes = self._bench.side.gas.planes.at(self.t, self._from_storage)
-        return burn_excess(planes, self._by_plant(outcome.burns), self._levels(outcome.bearable))
+        planes = self._bench.side.gas.planes.at(self.t, self._held)
+        excess = burn_excess(planes, self._by_plant(outcome.burns), self._levels(outcome.bearable))
+        return excess and excess + self._offence(outcome, outcome.burns, outcome.bearable).sum()
 
     def _excess_after_changes(self, outcome: Outcome) -> Vector:
         """By state and gas-fired unit, if it ran as the present prices would have it."""
@@ -121,13 +149,17 @@ class Hour:
         runs = dispatch.price[:, gas_fired] < outcome.power_prices[gas_fired, None]
         output = offers.least[gas_fired] + (dispatch.room[:, gas_fired] * runs).sum(axis=2)
         burning = offers.burns_gas[:, None]
-        bearable = np.where(burning, offers.bearable(output), np.inf)
-        return excess_after_changes(
-            self._bench.side.gas.planes.at(self.t, self._from_storage),
+        burns, bearable = offers.burn(output) * burning, self._bearable(output, burning)
+        excess = excess_after_changes(
+            self._bench.side.gas.planes.at(self.t, self._held),
             self._by_plant(outcome.burns),
             offers.plant,
-            offers.burn(output) * burning - outcome.burns,
+            burns - outcome.burns,
             self._levels_after_changes(outcome.bearable, bearable),
+        )
+        now = self._offence(outcome, outcome.burns, outcome.bearable)
+        return np.where(
+            excess > 0, excess + now.sum() - now + self._offence(outcome, burns, bearable), 0.0
         )
 
     def _by_plant(self, burns: Vector) -> Vector:

@@ -17,6 +17,7 @@ from ucgna.solvers.program import Vector
 _PRESSURES = (1.5, 5.0, 30.0, 1e3)
 _MOST_MISSES = 6
 _MOST_EVICTIONS = 200
+_MOST_VERDICTS = 12
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,11 @@ class LocalSearch:
         )
         self._descend(self._worth, clock, set())
         locked: set[int] = set()
+        verdicts = 0
         for _ in range(_MOST_EVICTIONS):
             if self._descend_to_valid(clock, np.inf, locked):
-                if self._submit(clock) or self._valid:
+                verdicts += 1
+                if self._submit(clock) or verdicts == _MOST_VERDICTS:
                     return
             elif not self._evict(clock, locked):
                 return
@@ -72,7 +75,7 @@ class LocalSearch:
         for _ in range(4):
             if self._submit(clock):
                 return
-            if self._valid or not self._descend_to_valid(clock, first, set()):
+            if not self._descend_to_valid(clock, first, set()):
                 break
         self._restore(self._approved)
 
@@ -128,9 +131,11 @@ class LocalSearch:
         return False
 
     def _descend(self, weight: Vector, clock: Clock, locked: set[int]) -> None:
+        # Far from any valid schedule, forecasts mislead more often.
+        patience = _MOST_MISSES * (1 if self.best else 6)
         refused: list[Move] = []
         doubted: set[Move] = set()
-        while len(refused) < _MOST_MISSES:
+        while len(refused) < patience:
             clock.check()
             priced = self._priced(weight)
             priced[list(locked)] = np.inf
@@ -205,15 +210,17 @@ class LocalSearch:
             self._outcomes[t] = outcome
 
     def _submit(self, clock: Clock) -> bool:
-        """An hour that only the whole follower finds invalid, through its ramps, is marked so."""
         trial = self._bench.attempt(self._on.copy(), clock)
         if trial is not None and trial.valid:
             self._approved = self._save()
             if self.best is None or trial.cleared.cost < self.best.cleared.cost:
                 self.best = trial
             return True
-        for t in np.flatnonzero(trial.offenders.any(axis=1)) if trial else ():
-            self._outcomes[t].reject()
+        if trial is not None:
+            for t in np.flatnonzero(trial.offenders.any(axis=1)):
+                hour, outcome = self._hours[t], self._outcomes[t]
+                hour.correct(outcome, trial)
+                self._outcomes[t] = hour.outcome(outcome.states, clock)
         return False
 
     def _save(self) -> _Saved:
