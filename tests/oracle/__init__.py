@@ -3,5 +3,15 @@
 from tests.oracle.enumeration import Optimum, commitments, enumerate_optimum
 from tests.oracle.follower import Cleared, clear
 from tests.oracle.random_cases import random_case
+from tests.oracle.random_features import FEATURES, random_market
 
-__all__ = ["Cleared", "Optimum", "clear", "commitments", "enumerate_optimum", "random_case"]
+__all__ = [
+    "FEATURES",
+    "Cleared",
+    "Optimum",
+    "clear",
+    "commitments",
+    "enumerate_optimum",
+    "random_case",
+    "random_market",
+]

@@ -17,9 +17,15 @@ class Optimum(NamedTuple):
 
 
 def commitments(case):
-    """Every commitment (period by unit) that obeys the minimum up and down times."""
-    days = list(product((0, 1), repeat=case.periods))
-    allowed = [[on for on in days if rules.obeys_minimum_times(unit, on)] for unit in case.units]
+    """Every commitment (period by unit) that the leader's rules allow; 2 is on oil."""
+    allowed = [
+        [
+            on
+            for on in product(range(2 + unit.dual_fuel), repeat=case.periods)
+            if rules.allowed(case, unit, on)
+        ]
+        for unit in case.units
+    ]
     for choice in product(*allowed):
         yield np.array(choice, dtype=np.int8).reshape(len(case.units), case.periods).T
 
@@ -39,17 +45,22 @@ def enumerate_optimum(case, bid_validity=True, power_stress=1.0, gas_stress=1.0)
 
 def floor(case, on, power_stress=1.0, gas_stress=1.0):
     """A lower bound on a commitment's cost: merit order, with no networks and no ramps."""
-    power = sum(rules.fixed_cost(unit, on[:, i]) for i, unit in enumerate(case.units))
-    gas = 0.0
+    fixed = sum(rules.fixed_cost(case, unit, on[:, i]) for i, unit in enumerate(case.units))
+    power = gas = 0.0
     loads, demands = case.load_mw(power_stress), case.gas_demand_mmbtu_h(gas_stress)
     for running, load, demand in zip(on, loads, demands, strict=True):
-        units = [unit for unit, is_on in zip(case.units, running, strict=True) if is_on]
-        bids = [(bid.price, bid.mw) for unit in units for bid in unit.bids]
+        bids = [
+            (bid.oil_price if state == 2 else bid.price, bid.mw)
+            for unit, state in zip(case.units, running, strict=True)
+            if state
+            for bid in unit.bids
+        ]
+        bids += [(store.discharge_cost, store.discharge_mw) for store in case.storage]
         power += _merit_order([*bids, (case.value_of_lost_load, inf)], load.sum())
-        offers = [(tier.price, tier.mmbtu_h) for tier in case.supplies]
+        offers = [(tier.price, tier.mmbtu_h) for tier in case.supplies + case.gas_storage]
         offers += [(j.shed_cost, max(d, 0)) for j, d in zip(case.junctions, demand, strict=True)]
         gas += _merit_order(offers, demand.sum())
-    return case.beta * power + (1 - case.beta) * gas
+    return case.beta * fixed + case.period_h * (case.beta * power + (1 - case.beta) * gas)
 
 
 def _merit_order(offers, needed):

@@ -1,9 +1,10 @@
-"""The whole follower as one cone program, in GW, 1e4 MMBtu/h, (100 bar)^2 and k$."""
+"""The whole follower as one cone program, in GW, 1e4 MMBtu/h, (100 bar)^2 and k$ an hour."""
 
 from collections import defaultdict
 from math import inf, radians
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from tests.oracle import rules
@@ -21,21 +22,24 @@ class Cleared(NamedTuple):
 
 
 def clear(case, on, power_stress=1.0, gas_stress=1.0):
-    """Dispatch and price a commitment (period by unit); (None, inf, False) if nothing fits it.
+    """Dispatch and price a commitment (period by unit; 2 is on oil).
 
+    The answer is (None, inf, False) if nothing fits it.
     Validity is the optimistic test on prices. The dispatch is taken to be unique.
     """
     on = np.asarray(on, dtype=np.int8).reshape(case.periods, len(case.units))
     plain = Follower(case, on, power_stress, gas_stress)
     if not plain.solve():
         return Cleared(None, inf, False)
-    fixed = sum(rules.fixed_cost(unit, on[:, i]) for i, unit in enumerate(case.units))
+    fixed = sum(rules.fixed_cost(case, unit, on[:, i]) for i, unit in enumerate(case.units))
     objective = plain.cost() + case.beta * fixed
     operation = plain.operation(plain)
     limits = {}
     for basket, judged in rules.baskets(case).items():
         for t in range(case.periods):
-            bids = [rules.bearable(case.units[i], operation.mw[t, i]) for i in judged if on[t, i]]
+            bids = [
+                rules.bearable(case.units[i], operation.mw[t, i]) for i in judged if on[t, i] == 1
+            ]
             limits[t, basket] = min([case.gas_price_cap, *bids]) + PRICE_TOLERANCE
     if all(plain.basket_price(*key) <= limit for key, limit in limits.items()):
         return Cleared(operation, objective, True)
@@ -53,48 +57,133 @@ class Follower:
         self.columns = defaultdict(lambda: [[] for _ in range(case.periods)])
         self.into_bus, self.into_junction = defaultdict(list), defaultdict(list)
         self.per_gw, self.per_gas = case.beta * GW / DOLLARS, (1 - case.beta) * GAS / DOLLARS
-        self.sold = []
+        self.sold, self.held_in = [], defaultdict(list)
         for (t, basket), price in (offers or {}).items():
             self.sold.append(self.program.variable(0, inf, self.per_gas * price))
             for junction in basket:
                 self.into_junction[t, junction].append((self.sold[-1], 1 / len(basket)))
         for i, unit in enumerate(case.units):
             self._unit(unit, on[:, i].tolist())
+        for store in case.storage:
+            self._storage(store)
+        for store in case.gas_storage:
+            self._gas_storage(store)
         load, demand = case.load_mw(power_stress) / GW, case.gas_demand_mmbtu_h(gas_stress) / GAS
         for t in range(case.periods):
             self._power(t, load[t])
             self._gas(t, demand[t])
+            self._requirements(t, case.reserve_mw()[t] / GW)
+            for lost in case.lines if case.n_minus_1 else ():
+                self._without(t, lost)
 
     def _new(self, name, t, low=-inf, high=inf, cost=0.0):
         self.columns[name][t].append(self.program.variable(low, high, cost))
         return self.columns[name][t][-1]
 
     def _unit(self, unit, on):
-        program = self.program
-        was_on = int(unit.initial_h > 0)
+        program, h = self.program, self.case.period_h
+        was_on, held_before = unit.initial_h > 0, []
         before = program.variable(unit.initial_mw / GW, unit.initial_mw / GW)
-        for t, is_on in enumerate(on):
-            low, high = (unit.p_min_mw / GW, unit.p_max_mw / GW) if is_on else (0, 0)
+        for t, state in enumerate(on):
+            limits = rules.limits(self.case, unit, t)
+            low, high = (mw / GW for mw in (limits if state else (0, 0)))
             p = self._new("mw", t, low, high)
-            if is_on:
-                bids = [program.variable(0, b.mw / GW, self.per_gw * b.price) for b in unit.bids]
+            held = self._reserve(unit, t, p, high)
+            if state:
+                prices = [bid.oil_price if state == 2 else bid.price for bid in unit.bids]
+                blocks = zip(unit.bids, prices, strict=True)
+                bids = [program.variable(0, b.mw / GW, self.per_gw * price) for b, price in blocks]
                 program.equal([(p, -1), *((block, 1) for block in bids)], 0)
-            if is_on or was_on:
-                up = unit.ramp_up_mw if was_on else unit.p_max_mw
-                down = (unit.ramp_down_mw if was_on else 0) + (0 if is_on else unit.p_min_mw)
-                program.between(-down / GW, [(p, 1), (before, -1)], up / GW)
+                up = unit.ramp_up_mw * h if was_on else unit.startup_mw
+                program.between(-inf, [(p, 1), *held, (before, -1)], up / GW)
+            tripped = limits is None or any(o.first_period == t + 1 for o in unit.outages)
+            if was_on and not tripped and not state and unit.shutdown_mw is not None:
+                program.between(-inf, [(before, 1), *held_before], unit.shutdown_mw / GW)
+            elif was_on and not tripped:
+                down = unit.ramp_down_mw * h + (0 if state else unit.p_min_mw)
+                program.between(-inf, [(before, 1), (p, -1)], down / GW)
             self.into_bus[t, unit.bus].append((p, 1))
-            burn = self._new("gas_mmbtu_h", t, 0, 0 if unit.junction is None else inf)
-            if unit.junction is not None:
-                self.into_junction[t, unit.junction].append((burn, -1))
-                left = [(burn, 1), (p, -unit.heat_linear * GW / GAS)]
-                weight = unit.heat_quadratic * GW**2 / GAS
-                if is_on and weight:
-                    size = max(weight * high**2, 1e-3)
-                    program.square_under(p, weight, -unit.heat_no_load / GAS, left, size)
-                elif is_on:
-                    program.between(unit.heat_no_load / GAS, left, inf)
-            before, was_on = p, is_on
+            self._burn(unit, t, p, high, state == 1)
+            before, held_before, was_on = p, held, bool(state)
+
+    def _reserve(self, unit, t, p, high):
+        if not self.case.reserves:
+            return []
+        most = unit.reserve_mw
+        if most is None:
+            most = 0 if unit.max_profile else inf
+        held = self._new("reserve_mw", t, 0, most / GW if high else 0)
+        if high:
+            self.program.between(-inf, [(p, 1), (held, 1)], high)
+        area = next(bus.area for bus in self.case.buses if bus.name == unit.bus)
+        for pool in {None, area}:
+            self.held_in[t, pool].append((held, 1))
+        return [(held, 1)]
+
+    def _burn(self, unit, t, p, high, on_gas):
+        burn = self._new("gas_mmbtu_h", t, 0, 0 if unit.junction is None else inf)
+        if unit.junction is not None:
+            self.into_junction[t, unit.junction].append((burn, -1))
+            left = [(burn, 1), (p, -unit.heat_linear * GW / GAS)]
+            weight = unit.heat_quadratic * GW**2 / GAS
+            if on_gas and weight:
+                size = max(weight * high**2, 1e-3)
+                self.program.square_under(p, weight, -unit.heat_no_load / GAS, left, size)
+            elif on_gas:
+                self.program.between(unit.heat_no_load / GAS, left, inf)
+
+    def _requirements(self, t, required):
+        for reserve, gw in zip(self.case.reserves, required, strict=True):
+            cost = self.per_gw * reserve.shortfall_cost
+            short = self._new("reserve_shortfall_mw", t, 0, inf, cost)
+            terms = [*self.held_in[t, reserve.area], (short, 1), (self.program.variable(0), -1)]
+            self.columns["reserve_price"][t].append(self.program.equal(terms, gw))
+
+    def _storage(self, store):
+        h, last = self.case.period_h, self.case.periods - 1
+        final = store.initial_mwh if store.final_mwh is None else store.final_mwh
+        before = self.program.variable(store.initial_mwh / GW, store.initial_mwh / GW)
+        for t in range(self.case.periods):
+            cost = self.per_gw * store.discharge_cost
+            charge = self._new("charge_mw", t, 0, store.charge_mw / GW)
+            discharge = self._new("discharge_mw", t, 0, store.discharge_mw / GW, cost)
+            stored = self._new("stored_mwh", t, final / GW * (t == last), store.energy_mwh / GW)
+            moved = [
+                (charge, h * store.charge_efficiency),
+                (discharge, -h / store.discharge_efficiency),
+            ]
+            self.program.equal([(before, 1), *moved, (stored, -1)], 0)
+            self.into_bus[t, store.bus] += [(charge, -1), (discharge, 1)]
+            before = stored
+
+    def _gas_storage(self, store):
+        most, cost = store.mmbtu_h / GAS, self.per_gas * store.price
+        for day in self.case.days:
+            taken = {t - 1: self._new("withdrawal_mmbtu_h", t - 1, 0, most, cost) for t in day}
+            total = [(column, self.case.period_h) for column in taken.values()]
+            self.program.between(-inf, total, store.daily_mmbtu / GAS)
+            for t, column in taken.items():
+                self.into_junction[t, store.junction].append((column, 1))
+
+    def _without(self, t, lost):
+        """A power flow of its own, for the same injections, on the grid less one line."""
+        case, program, graph = self.case, self.program, self.case.power_graph.copy()
+        graph.remove_edge(lost.from_bus, lost.to_bus, lost.name)
+        if not nx.has_path(graph, lost.from_bus, lost.to_bus):
+            return
+        free = [bus.name for bus in case.buses if bus.name not in case.reference_buses]
+        angle, change = {name: program.variable() for name in free}, defaultdict(list)
+        for line, before in zip(case.lines, self.columns["flow_mw"][t], strict=True):
+            limit = line.limit_mw if line.emergency_limit_mw is None else line.emergency_limit_mw
+            limit, b = (0, 0) if line is lost else (limit / GW, line.susceptance_mw_rad / GW)
+            after, ends = program.variable(-limit, limit), ((line.from_bus, 1), (line.to_bus, -1))
+            if line is not lost:
+                across = [(angle[bus], sign * b) for bus, sign in ends if bus in angle]
+                program.equal([(after, -1), *across], b * radians(line.shift_deg))
+            for bus, sign in ends:
+                change[bus] += [(after, sign), (before, -sign)]
+        for name in free:
+            program.equal(change[name], 0)
 
     def _power(self, t, load):
         case, program, angle = self.case, self.program, {}
@@ -154,7 +243,7 @@ class Follower:
         return solution is not None
 
     def cost(self):
-        return float(np.dot(self.program.cost, self.x) * DOLLARS)
+        return float(np.dot(self.program.cost, self.x) * DOLLARS * self.case.period_h)
 
     def _table(self, name, values):
         return values[np.array(self.columns[name], dtype=int)]
@@ -166,10 +255,12 @@ class Follower:
         return self.junction_prices()[t, [j.name in basket for j in self.case.junctions]].mean()
 
     def operation(self, priced_by):
-        scales = dict.fromkeys(["mw", "shed_mw", "spill_mw", "flow_mw"], GW)
-        scales |= {name: GAS for name in Operation.__annotations__ if name.endswith("mmbtu_h") and name[0] != "w"}
+        scales = {name: GW for name in Operation.__annotations__ if name.endswith(("mw", "mwh"))}
+        scales |= {name: GAS for name in Operation.__annotations__ if name.endswith("mmbtu_h")}
         return Operation(
-            on=self.on,
+            on=(self.on > 0).astype(np.int8),
+            on_oil=(self.on == 2).astype(np.int8),
+            reserve_price=priced_by._table("reserve_price", priced_by.duals) / (self.per_gw or 1),
             angle_deg=np.degrees(self._table("angle_deg", self.x)),
             pressure_bar=BAR * np.sqrt(self._table("pressure_bar", self.x).clip(0)),
             power_price=priced_by._table("power_price", priced_by.duals) / (self.per_gw or 1),

@@ -6,20 +6,45 @@ from math import inf
 import networkx as nx
 
 
-def spells(unit, on):
-    """(state, hours) of each unbroken spell, counting the hours before the day."""
-    hours = [(unit.initial_h > 0, abs(unit.initial_h)), *((bool(state), 1) for state in on)]
-    return [(state, sum(h for _, h in run)) for state, run in groupby(hours, lambda hour: hour[0])]
+def spells(case, unit, on):
+    """(state, hours, periods) of each unbroken spell. The first has the hours before the day."""
+    steps = [(unit.initial_h > 0, abs(unit.initial_h), 0)]
+    steps += [(bool(state), case.period_minutes / 60, 1) for state in on]
+    runs = [(state, list(run)) for state, run in groupby(steps, lambda step: step[0])]
+    return [(state, sum(s[1] for s in run) + 1e-9, sum(s[2] for s in run)) for state, run in runs]
 
 
-def obeys_minimum_times(unit, on):
-    ended = spells(unit, on)[:-1]
-    return all(hours >= (unit.min_up_h if state else unit.min_down_h) for state, hours in ended)
+def limits(case, unit, t):
+    """The least and the most MW in period `t` from 0, or None if the unit must be off."""
+    share = {profile.name: profile.multipliers[t] for profile in case.profiles}
+    left = [o.available_mw for o in unit.outages if o.first_period <= t + 1 <= o.last_period]
+    most = min(unit.p_max_mw, unit.p_max_mw * share.get(unit.max_profile, 1), *left)
+    if most < unit.p_min_mw or 0 in left:
+        return None
+    return min(most, max(unit.p_min_mw, unit.p_max_mw * share.get(unit.min_profile, 0))), most
 
 
-def fixed_cost(unit, on):
-    cost = unit.no_load_cost * int(sum(on))
-    for state, hours in spells(unit, on)[:-1]:
+def allowed(case, unit, on):
+    """Whether a unit's day obeys its minimum times, its outages and must-run."""
+    out = [limits(case, unit, t) is None for t in range(case.periods)]
+    if any(state and is_out for state, is_out in zip(on, out, strict=True)):
+        return False
+    end = 0
+    for count, (state, hours, periods) in enumerate(spells(case, unit, on)[:-1]):
+        end += periods
+        cut_short = state and (unit.must_run or (count == 0 and out[end]))
+        if hours < (unit.min_up_h if state else unit.min_down_h) and not cut_short:
+            return False
+    for t in range(case.periods if unit.must_run else 0):
+        state, hours, _ = spells(case, unit, on[:t])[-1]
+        if not on[t] and not out[t] and (state or hours >= unit.min_down_h):
+            return False
+    return True
+
+
+def fixed_cost(case, unit, on):
+    cost = unit.no_load_cost * sum(map(bool, on)) * case.period_minutes / 60
+    for state, hours, _ in spells(case, unit, on)[:-1]:
         if not state and unit.startups:
             tiers = [tier for tier in unit.startups if tier.off_h <= hours] or unit.startups[:1]
             cost += max(tiers, key=lambda tier: tier.off_h).cost

@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.oracle import clear, commitments, enumerate_optimum, random_case
+from tests.oracle import FEATURES, clear, commitments, enumerate_optimum, random_case, random_market
 from tests.oracle.enumeration import floor
 from tests.results.examples import good_case, result_of, with_element
-from ucgna.case import read_case
+from ucgna.case import as_case, read_case
 from ucgna.case.elements import Supply
 from ucgna.results import verify
 
@@ -56,3 +56,18 @@ def test_random_cases_bind_and_congest():
         full_pipes += np.ptp(operation.junction_price, axis=1).max() > 0.1
         full_lines += np.ptp(operation.power_price, axis=1).max() > 1
     assert min(binding, full_pipes, full_lines) >= 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("features", [*([name] for name in FEATURES), FEATURES], ids="+".join)
+def test_the_verifier_accepts_what_the_oracle_clears(features, seed):
+    """The two state each feature apart, and its optimality in quite different ways."""
+    case = as_case(random_market(seed, features, meshed=seed % 2, congested=seed == 2))
+    every = list(commitments(case))
+    for on in every[:: -(len(every) // 3 + 1)]:
+        operation, objective, _ = clear(case, on)
+        if operation is not None:
+            result = result_of(case, operation, bid_validity=False)
+            assert verify(case, result).faults == ()
+            assert result.attrs["objective"] == pytest.approx(objective, rel=1e-6)
+            assert floor(case, on) <= objective + 1e-3

@@ -34,8 +34,7 @@ def test_solver_noise_is_no_fault(seed):
     case = random_case(seed, meshed=seed % 2, congested=seed % 3)
     operation = enumerate_optimum(case, bid_validity=False).operation
     draw = np.random.default_rng(seed)
-    tables = {f.name: getattr(operation, f.name) for f in fields(operation) if f.name != "on"}
-    tables = {name: table for name, table in tables.items() if table is not None}
+    tables = {f.name: getattr(operation, f.name) for f in fields(operation) if f.name[:2] != "on"}
     noisy = {name: x * (1 + draw.uniform(-1e-6, 1e-6, x.shape)) for name, x in tables.items()}
     result = result_of(case, replace(operation, **noisy), bid_validity=False)
     assert verify(case, result).faults == ()

@@ -1,0 +1,3 @@
+from tests.commit.conftest import solved
+
+__all__ = ["solved"]
