@@ -59,7 +59,7 @@ def commitment_figure(result: xr.Dataset) -> Figure:
             )
             bottom.set_title(f"Marked units{some}")
     time_axis(bottom, result)
-    entries = [(Patch(**{"linewidth": 0.6} | _MARKS[label]), label) for label in marks]
+    entries = [(Patch(**_MARKS[label]), label) for label in marks]
     if (on & (result["mw"].values <= NOISE_MW)).any():
         entries.append((Patch(facecolor=style.GREY, alpha=_IDLE_ALPHA), "Pale: on, at 0 MW"))
     running = [fuel for fuel in reversed(colours) if on[:, result["fuel"].values == fuel].any()]
@@ -86,14 +86,15 @@ def _rows(
         bars.set(alpha=alpha, antialiased=named, rasterized=len(boxes) > 3000)
         axes.add_collection(bars, autolim=False)
     for label, mask in marks.items():
-        look = {"linewidth": 0.6 if named else 0.4} | _MARKS[label]
+        look: Any = {"linewidth": 0.6 if named else 0.4} | _MARKS[label]
         boxes = _runs(mask[:, units], half)[0]
         axes.add_collection(PolyCollection(boxes, label=label, **look), autolim=False)
     axes.set_ylim(len(units) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0, labelsize=8.5)
     if named:
-        labels = [literal(name, 26) for name in result["unit"].values[units]]
+        labels = [literal(name) for name in result["unit"].values[units]]
         axes.set_yticks(range(len(units)), labels)
+        axes.grid(axis="y", linewidth=0.5)
 
 
 def _runs(mask: Any, half_height: float) -> tuple[list[Any], Any]:

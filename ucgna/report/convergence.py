@@ -1,5 +1,7 @@
 """How the search closed in on the best schedule."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -32,7 +34,7 @@ def convergence_figure(result: xr.Dataset) -> Figure:
         if (finite := np.isfinite(values)).any():
             x, y = np.maximum.accumulate(seconds)[finite], values[finite] / scale
             news = np.flatnonzero(np.diff(y, prepend=np.inf)).tolist()
-            look = {"color": colour, "ls": dash, "marker": "o", "ms": 3, "markevery": news}
+            look: Any = {"color": colour, "ls": dash, "marker": "o", "ms": 3, "markevery": news}
             entries.append((axes.step(x, y, where="post", **look)[0], label))
     # A first schedule that sheds load costs so much that it would flatten all the rest.
     values = np.concatenate([cost, bound])

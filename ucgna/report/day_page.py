@@ -11,18 +11,21 @@ from ucgna.report.convergence import convergence_figure
 from ucgna.report.day_headlines import headlines, verdict
 from ucgna.report.day_tables import day_tables
 from ucgna.report.page import Page, Panel, counted
-from ucgna.report.quantities import has
+from ucgna.report.quantities import has, pressures_are_true
 from ucgna.report.timeline import period_length, starts
 from ucgna.results import summary
 
 # Key: the variable that the figure needs, its function and its caption.
 DAY_FIGURES: dict[str, tuple[str, Any, str]] = {
-    "dispatch": ("load_mw", power_figures.dispatch_figure, "How the load is met."),
-    "gas-prices": (
-        "gas_price",
-        gas_figures.gas_price_figure,
-        "Bids are valid while the zone's price stays at or under the lowest price that a committed "
-        "unit can bear. The dashed line breaks off where no unit is judged.",
+    "dispatch": (
+        "load_mw",
+        power_figures.dispatch_figure,
+        "Output is stacked up to the load. Anything below zero is taken from the network.",
+    ),
+    "power-prices": (
+        "power_price",
+        power_figures.power_price_figure,
+        "Prices part where lines are congested.",
     ),
     "commitment": (
         "on",
@@ -30,42 +33,52 @@ DAY_FIGURES: dict[str, tuple[str, Any, str]] = {
         "A bar is a unit that is on. A unit that is kept off runs in the best schedule found "
         "without validity, but not in this one.",
     ),
+    "gas-prices": (
+        "gas_price",
+        gas_figures.gas_price_figure,
+        "Bids are valid while the zone's price stays at or under the lowest price that a committed "
+        "unit can bear. The dashed line breaks off where no unit is judged.",
+    ),
     "power-map": (
         "power_price",
         maps.power_map_figure,
-        "Larger dots have more load. A line is measured against its flow limit or its angle "
+        "Dots grow with load, and lines with flow. A line is measured against its flow "
+        "limit or its angle "
         "limit, whichever is nearer.",
     ),
     "gas-price-map": (
         "junction_price",
         maps.gas_price_map_figure,
-        "Larger dots have more firm demand. A pipe is measured against the most that the pressure "
+        "Dots grow with firm demand, and pipes with flow. A pipe is measured against the most "
+        "that the pressure "
         "limits at its two ends allow.",
     ),
     "gas-pressure-map": (
         "pressure_bar",
         maps.gas_pressure_map_figure,
-        "The model lets a pipe lose more pressure than its flow needs, so these pressures are one "
-        "feasible choice, not a forecast.",
-    ),
-    "power-prices": (
-        "power_price",
-        power_figures.power_price_figure,
-        "Prices part where lines are congested.",
+        "These pressures and flows meet the Weymouth equation in every pipe.",
     ),
     "reserve": (
         "reserve_price",
         power_figures.reserve_figure,
         "One MW counts for every reserve that covers its unit.",
     ),
-    "storage": ("stored_mwh", power_figures.storage_figure, "The dispatch shows the charging."),
+    "storage": (
+        "stored_mwh",
+        power_figures.storage_figure,
+        "Charging and discharging are in the dispatch figure.",
+    ),
     "gas-use": ("gas_demand_mmbtu_h", gas_figures.gas_use_figure, "Where the gas goes."),
     "convergence": (
         "progress_seconds",
         convergence_figure,
-        "No schedule costs less than the bound. Early values may lie off the scale.",
+        "The best possible cost lies between the two lines. Early values may lie off the scale.",
     ),
 }
+_RELAXED = (
+    "The model lets a pipe lose more pressure than its flow needs, so these pressures are one "
+    "feasible choice, not a forecast."
+)
 
 
 def day_page(result: xr.Dataset) -> Page:
@@ -101,8 +114,27 @@ def _panels(result: xr.Dataset) -> Iterator[Panel]:
         needless.add("gas-use")  # it would repeat the dispatch
     for key, (needs, draw, caption) in DAY_FIGURES.items():
         if has(result, needs) and key not in needless:
-            unmet = "on" not in result and key in ("dispatch", "gas-use")
-            yield Panel(key, draw(result), "The demand to be met." if unmet else caption)
+            if "on" not in result and key in ("dispatch", "gas-use"):
+                caption = "The demand to be met."
+            if key == "gas-pressure-map" and not pressures_are_true(result):
+                caption = _RELAXED
+            if key == "power-map" and result.attrs.get("n_minus_1"):
+                caption += " Loading is with all lines in service; N-1 limits may bind sooner."
+            yield Panel(key, draw(result), caption)
+
+
+def _true_pressures(found: dict[str, Any] | None) -> str:
+    if not found:
+        return ""
+    said = "found for every period"
+    if not found["recovered"]:
+        said = f"not found for {counted(len(found['periods_not_recovered']), 'period')}"
+        if unsearched := len(found["periods_not_searched"]):
+            said += f" ({unsearched} not searched)"
+    if found["worst_pipe"] is not None:
+        residual = f"{found['largest_residual_bar2']:,.3f} bar²"
+        said += f"; the largest Weymouth residual is {residual}, in {found['worst_pipe']}"
+    return said
 
 
 def _run(facts: dict[str, Any]) -> dict[str, str]:
@@ -114,6 +146,7 @@ def _run(facts: dict[str, Any]) -> dict[str, str]:
         "Search": search if facts["command"] == "solve" else "",
         "Bound assumes": "; ".join(facts["assumptions"]),
         "Added constraints": ", ".join(facts["added_constraints"]),
+        "True pressures": _true_pressures(facts["true_pressures"]),
         "Case hash": facts["case_hash"],
         "Versions": ", ".join(f"{name} {version}" for name, version in facts["versions"].items()),
     }

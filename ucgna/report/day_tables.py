@@ -23,7 +23,7 @@ _COSTS = {
     "gas_storage_cost": "Gas from storage",
     "gas_shed_cost": "Gas shed",
 }
-_MOST_LINES = 15
+_MOST_LINES = 10
 
 
 def day_tables(result: xr.Dataset) -> Iterator[Table]:
@@ -44,7 +44,7 @@ def _costs(result: xr.Dataset) -> Table:
     }
     beta = result.attrs["beta"]
     note = f"Unweighted. The objective is {beta:g} x power costs + {1 - beta:g} x gas costs."
-    columns = [numbers(label, "$", [cost]) for label, cost in costs.items()]
+    columns = [texts("Kind", costs), numbers("Cost", "$", costs.values())]
     return Table("costs", "Costs", columns, note, sortable=False)
 
 
@@ -87,7 +87,6 @@ def _units(result: xr.Dataset) -> Table:
     columns = [
         texts("Unit", names(result, "unit")),
         Column("Fuel", [Cell(fuel, colour=colours[fuel]) for fuel in names(result, "fuel")]),
-        texts("Bus", names(result, "unit_bus")),
         numbers("Capacity", "MW", result["p_max_mw"].values),
         numbers("On", "h", h * total("on"), None),
         numbers("Energy", "MWh", h * total("mw")),
@@ -96,7 +95,6 @@ def _units(result: xr.Dataset) -> Table:
     note = "Click a heading to sort. Cost is no-load, start-up and bids."
     if (result["unit_junction"].values != "").any():
         margin = result["bearable_gas_price"].values - result["unit_gas_price"].values
-        columns.insert(3, texts("Gas zone", names(result, "unit_zone")))
         columns += [
             numbers("Gas", "MMBtu", h * total("gas_mmbtu_h")),
             numbers("Least margin", "$/MMBtu", np.fmin.reduce(margin, axis=0), 2),
@@ -111,4 +109,7 @@ def _units(result: xr.Dataset) -> Table:
     ):
         if table is not None and (sums := h * np.nansum(table, axis=0)).max() > 0.01:
             columns.append(numbers(title, unit, sums, decimals))
+    columns.append(texts("Bus", names(result, "unit_bus")))
+    if (result["unit_zone"].values != "").any():
+        columns.append(texts("Gas zone", names(result, "unit_zone")))
     return Table("units", "Units", columns, note)

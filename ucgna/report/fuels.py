@@ -4,25 +4,25 @@ import re
 from collections.abc import Iterable
 from itertools import cycle
 
-# From the bottom of the stack up: words that name the kind, and its colour. The colours are from
-# the schemes of Okabe and Ito and of Paul Tol, or lie as far from them for colour-blind readers.
+# From the bottom of the stack up: words that name the kind, and its colour. The colours start from
+# the schemes of Okabe and Ito and of Paul Tol, moved until each pair differs to colour-blind eyes.
 _KINDS = (
-    ("nuclear uranium", "#882255"),
-    ("coal lignite", "#4d4d4d"),
+    ("nuclear uranium", "#88225c"),
+    ("coal lignite", "#4d4d3c"),
     ("refuse waste biomass wood", "#117733"),
-    ("hydro water ror", "#0072b2"),
-    ("wind", "#88ccee"),
-    ("solar pv rtpv csp", "#f0e442"),
+    ("hydro water ror", "#0072b8"),
+    ("wind", "#8bcaee"),
+    ("solar pv rtpv csp", "#f0fc42"),
     ("cc ccgt", "#e69f00"),
     ("ct ocgt gt", "#d55e00"),
-    ("gas ng lng", "#f7dcb0"),
+    ("gas ng lng", "#f7daaf"),
     ("oil diesel distillate kerosene", "#332288"),
     ("demand dr", "#cc79a7"),
 )
 _SPARE = ("#44aa99", "#aaaaaa", "#999933", "#aa4499", "#663300", "#bbccee", "#ee8866", "#ccddaa")
 _TECHNOLOGIES = {"cc", "ct", "gt"}
 OIL = _KINDS[-2][1]
-STORAGE = "#66ddbb"
+STORAGE = "#64dcbf"
 
 
 def fuel_colours(fuels: Iterable[str]) -> dict[str, str]:

@@ -12,7 +12,7 @@ from ucgna.report.quantities import has, least_margin, lowest_bearable_price
 from ucgna.report.style import BLUE, INK, RED, house_style, literal
 from ucgna.report.timeline import band, steps, time_axis
 
-MOST_ZONES = 4
+_MOST_ZONES = 4
 _NOISE_MMBTU_H = 0.1
 
 
@@ -26,8 +26,8 @@ def gas_price_figure(result: xr.Dataset) -> Figure:
     if not has(result, "gas_price"):
         return style.empty_figure(title, "There are no zone gas prices.")
     prices, bearable = result["gas_price"].values, lowest_bearable_price(result)
-    tightest = np.lexsort((-prices.max(axis=0), least_margin(result)))[:MOST_ZONES]
-    figure = style.new_figure(title, max(3.7, 1.3 + 1.2 * len(tightest)))
+    tightest = np.lexsort((-prices.max(axis=0), least_margin(result)))[:_MOST_ZONES]
+    figure = style.new_figure(title, (3.7, 4.8, 5.6, 6.0)[len(tightest) - 1])
     panels = figure.subplots(len(tightest), sharex=True, squeeze=False)[:, 0]
     entries: dict[str, Any] = {}
     for axes, z in zip(panels, sorted(tightest), strict=True):
@@ -43,7 +43,10 @@ def gas_price_figure(result: xr.Dataset) -> Figure:
             low = np.where(over, limit, np.nan)
             entries["A bid is invalid"] = band(axes, result, low, price, **look)
         axes.set_title(literal(result["zone"].values[z], 44))
-        style.value_axis(axes, "Price ($/MMBtu)" if len(panels) < 3 else "$/MMBtu", most=4)
+        style.value_axis(axes, "Price ($/MMBtu)", from_zero=False, most=4)
+        low, high = np.nanmin([price, limit]), np.nanmax([price, limit])
+        room = max(0.1 * (high - low), 0.1)
+        axes.set_ylim(low - room, high + room)
     if len(tightest) < prices.shape[1]:
         figure.suptitle(
             f"Gas price in the {len(tightest)} tightest of {prices.shape[1]} zones",

@@ -13,7 +13,14 @@ from matplotlib.lines import Line2D
 from ucgna.errors import InputError
 from ucgna.report import style
 from ucgna.report.layout import place
-from ucgna.report.quantities import has, line_loading, names, pipe_loading, positions
+from ucgna.report.quantities import (
+    has,
+    line_loading,
+    names,
+    pipe_loading,
+    positions,
+    pressures_are_true,
+)
 from ucgna.report.style import INK, house_style, literal
 from ucgna.report.timeline import period_name
 
@@ -21,9 +28,9 @@ _MOST_NAMED = 12
 _MOST_AS_VECTORS = 2000
 # Each class of loading: from what share, its label, its colour and its width.
 _LOADING = (
-    (0.0, "Under 70% of limit", "#b0b0b0", 0.8),
-    (0.7, "70 to 99%", style.ORANGE, 1.8),
-    (0.99, "At limit", "#a82800", 3.0),
+    (0.0, "Under 70% of limit", "#b8b8b8", 0.6),
+    (0.7, "70 to 99%", style.ORANGE, 1.4),
+    (0.99, "At limit", "#a82800", 2.0),
 )
 
 
@@ -32,11 +39,18 @@ class _Network:
     node: str
     ends: tuple[str, str]
     demand: str
+    flow: str
     loading: Any
 
 
-_POWER = _Network("bus", ("from_bus", "to_bus"), "load_mw", line_loading)
-_GAS = _Network("junction", ("from_junction", "to_junction"), "gas_demand_mmbtu_h", pipe_loading)
+_POWER = _Network("bus", ("from_bus", "to_bus"), "load_mw", "flow_mw", line_loading)
+_GAS = _Network(
+    "junction",
+    ("from_junction", "to_junction"),
+    "gas_demand_mmbtu_h",
+    "gas_flow_mmbtu_h",
+    pipe_loading,
+)
 
 
 def power_map_figure(result: xr.Dataset, period: int | None = None) -> Figure:
@@ -51,8 +65,16 @@ def gas_price_map_figure(result: xr.Dataset, period: int | None = None) -> Figur
 
 
 def gas_pressure_map_figure(result: xr.Dataset, period: int | None = None) -> Figure:
-    """Pressures and pipe loading. By default, in the period of peak gas use."""
-    return _map(result, period, _GAS, "pressure_bar", "Gas network: pressure", "Pressure (bar)")
+    """Pressures and pipe loading. By default, in the period of peak gas use.
+
+    The pressures are the true ones if every period has them, and otherwise the model's.
+    """
+    title = "Gas network: relaxed pressure"
+    if pressures_are_true(result):
+        true = {"pressure_bar": "true_pressure_bar", "gas_flow_mmbtu_h": "true_flow_mmbtu_h"}
+        result = result.assign({name: result[recovered] for name, recovered in true.items()})
+        title = "Gas network: pressure"
+    return _map(result, period, _GAS, "pressure_bar", title, "Pressure (bar)")
 
 
 @house_style()
@@ -75,43 +97,61 @@ def _map(
     when = period_name(result, t)
     peak = f"At peak {'gas use' if network is _GAS else 'load'}, {when}"
     axes.set_title(peak if period is None else f"In {when}")
-    entries = _links(axes, points[links], network.loading(result)[t])
-    if network is _GAS and (boosts := result["connection_kind"].values == "compressor").any():
+    flows = np.abs(result[network.flow].values[t])
+    entries = _links(axes, points[links], network.loading(result)[t], flows)
+    # A compressor between two junctions at one place would only hide them.
+    long = np.ptp(points[links], axis=1).max(axis=1) > 0.03 * np.ptp(points, axis=0).max()
+    if (
+        network is _GAS
+        and (boosts := long & (result["connection_kind"].values == "compressor")).any()
+    ):
         x, y = points[links[boosts]].mean(axis=1).T
         mark = axes.plot(x, y, "^", color=INK, ms=3.5 if len(points) > 60 else 6, mew=0, zorder=4)
         entries.append((mark[0], "Compressor"))
     values = result[shown].values[t]
     dots = _nodes(axes, points, values, demand[t], "viridis" if "price" in shown else "Blues")
-    bar = figure.colorbar(dots, ax=axes, label=label, shrink=0.85, aspect=28, pad=0.02)
+    beyond = (values.min() < dots.norm.vmin) + 2 * (values.max() > dots.norm.vmax)
+    extend = ("neither", "min", "max", "both")[int(beyond)]
+    if beyond:
+        label += f"\nall: {values.min():,.2f} to {values.max():,.2f}"
+    bar = figure.colorbar(
+        dots, ax=axes, label=label, extend=extend, shrink=0.85, aspect=28, pad=0.02
+    )
     style.plain_numbers(bar.ax.yaxis, 5)
     if len(points) <= _MOST_NAMED:
         for name, point in zip(names(result, network.node), points, strict=True):
-            where = {"xytext": (0, 9), "textcoords": "offset points", "ha": "center"}
+            where: Any = {"xytext": (0, 9), "textcoords": "offset points", "ha": "center"}
             axes.annotate(literal(name, 16), point, fontsize=8.5, **where).set_in_layout(False)
     _frame(axes, points, geographic)
     style.legend_below(figure, entries)
     return figure
 
 
-def _links(axes: Axes, segments: Any, loading: Any) -> list[tuple[Any, str]]:
+def _links(axes: Axes, segments: Any, loading: Any, flows: Any) -> list[tuple[Any, str]]:
     classes = np.digitize(loading, [least for least, *_ in _LOADING[1:]])
     entries = []
     for i, (_, label, colour, width) in enumerate(_LOADING if len(segments) else ()):
-        lines = LineCollection(list(segments[classes == i]), colors=colour, lw=width, label=label)
+        widths = width + 2.4 * flows[classes == i] / max(flows.max(), 1.0)
+        lines = LineCollection(list(segments[classes == i]), colors=colour, lw=widths, label=label)
         lines.set(rasterized=len(segments) > _MOST_AS_VECTORS, capstyle="round")
         axes.add_collection(lines, autolim=False)
-        entries.append((Line2D([], [], color=colour, linewidth=width), label))
+        entries.append((Line2D([], [], color=colour, linewidth=width + 1), label))
     return entries
 
 
 def _nodes(axes: Axes, points: Any, values: Any, demand: Any, colours: str) -> Any:
     """A node's area grows with its demand."""
-    area = np.clip(1500 / len(points), 3, 60) * (1 + 2.5 * demand / max(demand.max(), 1e-9))
-    low, high = np.nanmin(values), np.nanmax(values)
+    area = np.clip(350 / len(points) ** 0.6, 3, 60) * (1 + 2.5 * demand / max(demand.max(), 1e-9))
+    low, high = values.min(), values.max()
+    if len(values) > _MOST_NAMED:  # one node at a penalty price must not flatten all the others
+        usual = np.quantile(values, [0.05, 0.95], method="nearest")
+        reach = max(1.5 * np.ptp(usual), 0.2 * np.abs(usual).max())
+        low, high = (f(values[np.abs(values - usual.mean()) <= reach]) for f in (np.min, np.max))
     room = max(0.02 * abs(high) - (high - low), 0.01) / 2  # solver noise must not get a colour
-    order = np.argsort(-area, kind="stable")
+    order = np.lexsort((-area, (values < low) | (values > high)))  # the odd ones on top
     return axes.scatter(
-        *points[order].T,
+        points[order, 0],
+        points[order, 1],
         s=area[order],
         c=values[order],
         cmap=colours,
@@ -125,7 +165,9 @@ def _nodes(axes: Axes, points: Any, values: Any, demand: Any, colours: str) -> A
 
 
 def _frame(axes: Axes, points: Any, geographic: bool) -> None:
-    axes.margins(0.16 if len(points) <= _MOST_NAMED else 0.05)
+    if len(points) <= _MOST_NAMED:  # room for the names
+        room = 0.1 * np.ptp(points, axis=0).max()
+        axes.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
     if geographic:
         squeeze = max(np.cos(np.radians(points[:, 1].mean())), 0.2)
         axes.set_aspect(1 / squeeze, adjustable="datalim")

@@ -10,10 +10,11 @@ from ucgna.report import style
 from ucgna.report.fuels import OIL, STORAGE, fuel_colours
 from ucgna.report.quantities import NOISE_MW, has, mean_power_price, names, on_oil
 from ucgna.report.style import INK, RED, house_style, literal
-from ucgna.report.timeline import band, steps, time_axis
+from ucgna.report.timeline import band, edges, steps, time_axis
 
 _MOST_FUELS = 14
 _MOST_RESERVES = 4
+_SAME_PRICE = 0.01
 Layer = tuple[str, Any, dict[str, Any]]
 
 
@@ -81,7 +82,10 @@ def power_price_figure(result: xr.Dataset) -> Figure:
     axes = figure.subplots()
     prices = result["power_price"].values
     entries: list[tuple[Any, str]] = []
-    if prices.shape[1] <= len(style.SERIES):
+    if prices.shape[1] > 1 and np.ptp(prices, axis=1).max() < _SAME_PRICE:
+        line = steps(axes, result, prices.mean(axis=1), color=INK)
+        entries.append((line, f"One price at all {prices.shape[1]:,} buses"))
+    elif prices.shape[1] <= len(style.SERIES):
         for bus, price, (colour, dash) in zip(
             names(result, "bus"), prices.T, style.SERIES, strict=False
         ):
@@ -132,20 +136,21 @@ def reserve_figure(result: xr.Dataset) -> Figure:
 
 @house_style()
 def storage_figure(result: xr.Dataset) -> Figure:
-    """The energy in storage at the end of each period."""
+    """The energy in storage at the start, and at the end of each period."""
     if not has(result, "stored_mwh"):
         return style.empty_figure("Energy in storage", "There is no storage.")
     figure = style.new_figure("Energy in storage")
     axes = figure.subplots()
-    stored, labels = result["stored_mwh"].values, names(result, "storage")
+    stored = np.vstack([result["initial_mwh"].values, result["stored_mwh"].values])
+    labels = names(result, "storage")
     if len(labels) > len(style.SERIES):
         stored, labels = stored.sum(axis=1, keepdims=True), [f"All {len(labels)} stores"]
-    ends = np.arange(len(stored)) + 1.5
+    ends = edges(result)
     entries = [
         (axes.plot(ends, mwh, color=colour, ls=dash, marker=".", clip_on=False)[0], literal(label))
         for label, mwh, (colour, dash) in zip(labels, stored.T, style.SERIES, strict=False)
     ]
-    style.value_axis(axes, "Stored at the period's end (MWh)")
+    style.value_axis(axes, "Stored energy (MWh)")
     time_axis(axes, result)
     style.legend_below(figure, entries)
     return figure

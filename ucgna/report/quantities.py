@@ -38,6 +38,11 @@ def on_oil(result: xr.Dataset) -> Any:
     return result["on_oil"].values == 1
 
 
+def pressures_are_true(result: xr.Dataset) -> bool:
+    """Whether pressures that meet the Weymouth equation were found for every period."""
+    return has(result, "pressures_recovered") and bool(result["pressures_recovered"].values.all())
+
+
 def lowest_bearable_price(result: xr.Dataset) -> Any:
     """By period and zone, the least over the committed units judged on it; NaN if none is."""
     bearable = result["bearable_gas_price"].values

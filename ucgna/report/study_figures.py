@@ -22,7 +22,7 @@ _DESIGNS = {
 _BARS = {
     "system_cost": "System cost",
     "load_pays": "Load pays",
-    "losses": "Units' losses",
+    "losses": "Losses",
     "make_whole": "Make-whole",
     "invalid_hours": "Invalid bids",
     "shed_mwh": "Load shed",
@@ -51,7 +51,7 @@ def study_totals_figure(study: xr.Dataset) -> Figure:
         axes.bar_label(bars, labels, padding=3, fontsize=8.5)
         reach = max(np.abs(drawn).max() / scale, 1.0)
         axes.set_xlim(-1.5 * reach if drawn.min() < -0.05 else 0, 1.5 * reach)
-        axes.set(xticks=[], ylim=(len(designs) - 0.5, -0.5), title=f"{title} ({literal(unit)})")
+        axes.set(xticks=[], ylim=(len(designs) - 0.5, -0.5), title=f"{title} ({unit})")
         axes.set_yticks(range(len(designs)), [literal(design) for design in designs])
         axes.tick_params(length=0)
         axes.spines["bottom"].set_visible(False)
@@ -106,16 +106,18 @@ def _by_unit(study: xr.Dataset, title: str, label: str, dollars: Any, units: Any
     units, designs = units[:_MOST_UNITS], names(study, "design")
     dollars = np.nan_to_num(dollars[:, units])
     scale, unit = style.money_scale(np.abs(dollars).max())
-    figure = style.new_figure(title, max(2.6, 1.3 + 0.3 * len(units)))
+    figure = style.new_figure(title, max(3.0, 1.3 + 0.28 * len(units)))
     axes = figure.subplots()
     height = 0.8 / len(designs)
     for d, design in enumerate(designs):
         rows = np.arange(len(units)) - 0.4 + (d + 0.5) * height
         axes.barh(rows, dollars[d] / scale, height, color=_look(design)[0])
-    axes.set_yticks(range(len(units)), [literal(name, 26) for name in study["unit"].values[units]])
+    axes.set_yticks(range(len(units)), [literal(name) for name in study["unit"].values[units]])
     axes.set(ylim=(len(units) - 0.5, -0.5), xlabel=f"{label} ({unit})")
     axes.axvline(0, color=style.INK, linewidth=0.8)
     axes.grid(axis="x")
+    for row in range(1, len(units)):
+        axes.axhline(row - 0.5, color=style.PALE, linewidth=0.6)
     axes.tick_params(axis="y", length=0)
     style.plain_numbers(axes.xaxis, 5)
     style.legend_below(figure, [(Patch(color=_look(d)[0]), literal(d)) for d in designs])

@@ -6,7 +6,7 @@ import xarray as xr
 
 from ucgna.report import study_figures
 from ucgna.report.page import Cell, Column, Page, Panel, Table, amount, numbers, texts
-from ucgna.report.quantities import has, names
+from ucgna.report.quantities import names
 from ucgna.report.sweep_figures import link_to
 
 STUDY_FIGURES = {
@@ -20,7 +20,7 @@ _MEANINGS = {
     "joint": "Commit power and gas together, without bid validity.",
     "aware": "Commit them together, and only bids that pay for their gas.",
 }
-_DECIMALS = {"$": 0, "$/MMBtu": 2, "$/MWh": 2, "1": 4}
+_DECIMALS = {"$": 0, "$/MMBtu": 2, "$/MWh": 2}
 _BY_UNIT = {
     "profit": ("Profit", "$", 0),
     "unit_make_whole": ("Make-whole", "$", 0),
@@ -30,48 +30,48 @@ _BY_UNIT = {
 
 def study_page(study: xr.Dataset, with_pages: Collection[str]) -> Page:
     """`with_pages` names the designs that have a page of their own to link to."""
-    attrs, designs = study.attrs, names(study, "design")
-    links = [Cell(d, link=link_to(d if d in with_pages else "")) for d in designs]
-    meanings = [
-        Column("Design", links),
-        texts("What it does", (_MEANINGS.get(d, "") for d in designs)),
-    ]
-    tables = [
-        _totals(study),
-        Table("designs", "Designs", meanings, "Each name opens that design's day.", sortable=False),
-    ]
+    attrs = study.attrs
+    stress = f"power stress {attrs['power_stress']:g} · gas stress {attrs['gas_stress']:g}"
     return Page(
         title=str(attrs["case"]),
-        subtitle=f"Market designs compared · power stress {attrs['power_stress']:g} · "
-        f"gas stress {attrs['gas_stress']:g}",
+        subtitle=f"Market designs compared · {stress}",
         verdict=str(attrs["answer"]),
         alarm=bool(study["system_cost"].isnull().any()),
-        lead_tables=tables,
+        lead_tables=[_designs(study, with_pages)],
         panels=[Panel(key, draw(study), text) for key, (draw, text) in STUDY_FIGURES.items()],
-        tables=[_units(study)] if has(study, "profit") else [],
+        tables=[_totals(study), _units(study)],
     )
 
 
-def _totals(study: xr.Dataset) -> Table:
-    totals = [total for total in study.data_vars.values() if total.dims == ("design",)]
-    labels, rows = [], []
-    for total in totals:
-        unit = str(total.attrs.get("units", ""))
-        label = str(total.attrs.get("long_name", total.name)).replace("_", " ")
-        if total.dtype.kind in "fiu":
-            decimals = _DECIMALS.get(unit, 1)
-            rows.append([Cell(amount(float(value), decimals)) for value in total.values])
-        else:
-            rows.append([Cell(str(value)) for value in total.values])
-        if any(cell.text for cell in rows[-1]) and total.name != "reason":
-            labels.append(label[:1].upper() + label[1:] + (f" ({unit})" if unit.strip("1") else ""))
-        else:
-            rows.pop()
+def _designs(study: xr.Dataset, with_pages: Collection[str]) -> Table:
+    designs = names(study, "design")
     columns = [
-        Column(design, [row[d] for row in rows], numeric=True)
-        for d, design in enumerate(names(study, "design"))
+        Column("Design", [Cell(d, link=link_to(d if d in with_pages else "")) for d in designs]),
+        numbers("System cost", "$", study["system_cost"].values),
+        numbers("Losses", "$", study["losses"].values),
+        numbers("Gap", "%", 100 * study["gap"].values, 2),
+        texts("Status", names(study, "status")),
+        texts("What it does", (_MEANINGS.get(design, "") for design in designs)),
     ]
-    return Table("totals", "Totals", [texts("Measure", labels), *columns], sortable=False)
+    if any(reasons := names(study, "reason")):
+        columns.append(texts("Reason", reasons))
+    note = "Each name opens that design's day. Losses are those on invalid bids."
+    return Table("designs", "Designs", columns, note, sortable=False)
+
+
+def _totals(study: xr.Dataset) -> Table:
+    totals = [
+        total
+        for total in study.data_vars.values()
+        if total.dims == ("design",) and total.attrs.get("units", "1") != "1"
+    ]
+    columns = [texts("Measure", (f"{t.attrs['long_name']} ({t.attrs['units']})" for t in totals))]
+    for d, design in enumerate(names(study, "design")):
+        cells = [
+            Cell(amount(float(t.values[d]), _DECIMALS.get(t.attrs["units"], 1))) for t in totals
+        ]
+        columns.append(Column(design, cells, numeric=True))
+    return Table("totals", "Totals", columns, sortable=False)
 
 
 def _units(study: xr.Dataset) -> Table:
@@ -80,5 +80,5 @@ def _units(study: xr.Dataset) -> Table:
         for design in names(study, "design"):
             values = study[name].sel(design=design).values
             columns.append(numbers(title, f"{design}, {unit}", values, decimals))
-    note = "Click a heading to sort. Revenue and fuel bills are in study.nc."
+    note = "Click a heading to sort. Revenue and fuel bills are in units.csv."
     return Table("units", "Units", columns, note)

@@ -76,7 +76,7 @@ def empty_figure(title: str, why: str) -> Figure:
     return figure
 
 
-def literal(name: object, most: int = 24) -> str:
+def literal(name: object, most: int = 26) -> str:
     """A user's name as a label: never mathematics, and short enough to leave room for the plot."""
     text = printable(str(name))
     if len(text) > most:  # names often differ only at the end

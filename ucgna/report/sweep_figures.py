@@ -8,8 +8,9 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ucgna.errors import InputError
 from ucgna.report import style
@@ -74,7 +75,11 @@ def sweep_heat_map_figure(sweep: xr.Dataset, measure: str = "objective") -> Figu
     low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
     norm = Normalize(low, max(high, low + 5 * 10.0**-decimals))  # noise must not get a colour
 
-    figure = style.new_figure(title, max(2.6, 1.0 + _ROW_IN * min(len(rows), _MOST_ROWS)))
+    spread_out = measure in ("objective", "peak_gas_price") and high > 8 * low > 0
+    if spread_out:  # one point that sheds would leave all the others in one colour
+        norm = LogNorm(low, high)
+
+    figure = style.new_figure(title, max(3.0, 1.0 + _ROW_IN * min(len(rows), _MOST_ROWS)))
     axes = figure.subplots()
     y, x = np.divmod(np.arange(len(values)), len(columns))
     square = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
@@ -96,11 +101,14 @@ def sweep_heat_map_figure(sweep: xr.Dataset, measure: str = "objective") -> Figu
         axis.set_ticks(range(0, len(labels), stride), labels[::stride])
     axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(-0.5, len(rows) - 0.5))
     axes.set_xlabel("Power stress (x load)")
-    axes.set_ylabel(style.wrapped(f"{_titled(named)} (x firm demand)", 14 + 2 * max(len(rows), 8)))
+    axes.set_ylabel(_titled(named) + ("\n" if len(named) > 1 else " ") + "(x firm demand)")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     bar = figure.colorbar(cells, ax=axes, label=f"{title} ({unit})", aspect=30, pad=0.02)
     style.plain_numbers(bar.ax.yaxis, 5)
+    if spread_out:
+        bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        bar.minorticks_off()
     return figure
 
 

@@ -35,6 +35,7 @@ HEAT_MAPS = {
     "gap": ("gap", "How far each cost may lie above the best possible."),
 }
 PRICE_PLOT = "price-against-stress"
+_OF_STUDIES = ("sequential_objective", "joint_objective", "sequential_losses", "joint_losses")
 
 
 def sweep_page(sweep: xr.Dataset) -> Page:
@@ -46,7 +47,7 @@ def sweep_page(sweep: xr.Dataset) -> Page:
     said = f"{solved:,} of {counted(len(table), 'point')} with a schedule: {tally}."
     if shedding := int((table["shed_mwh"] >= 0.05).sum()):
         said += f" Load is shed at {counted(shedding, 'point')}."
-    sizes = (f"{sweep.sizes[name]} {name.replace('_', ' ')}" for name in axes_of(sweep))
+    sizes = (f"{name.replace('_', ' ')} ({sweep.sizes[name]})" for name in axes_of(sweep))
 
     status = [
         Cell(str(text), link=link_to(str(folder)))
@@ -68,12 +69,17 @@ def sweep_page(sweep: xr.Dataset) -> Page:
         numbers("Lower bound", "$", table["lower_bound"]),
         numbers("Time", "s", table["seconds"], 1),
     ]
+    columns += [
+        numbers(sweep[name].attrs["long_name"], "$", table[name])
+        for name in _OF_STUDIES
+        if name in sweep
+    ]
     if any(table["reason"]):
         columns.append(texts("Reason", table["reason"]))
     note = "Click a heading to sort, or a status to open that point's page."
     return Page(
         title=str(sweep.attrs["case"]),
-        subtitle=f"Sweep of {' by '.join(sizes)} settings",
+        subtitle=f"Sweep over {', '.join(sizes)}",
         verdict=said,
         alarm=solved < len(table),
         headlines=list(_ranges(sweep)),

@@ -30,7 +30,7 @@ def period_name(data: xr.Dataset, index: int) -> str:
 
 
 def edges(data: xr.Dataset) -> NDArray[np.float64]:
-    return np.arange(data.sizes["period"] + 1) + 0.5
+    return np.arange(data.sizes["period"] + 1, dtype=np.float64) + 0.5
 
 
 def _held(values: Any) -> Any:
@@ -67,7 +67,8 @@ def time_axis(axes: Axes, data: xr.Dataset) -> None:
         axes.set_xlabel(f"Time ({zone})" if zone else "Time (h:min)")
     else:
         axes.set_xticks(sorted({1, *range(stride, periods + 1, stride)}))
-        axes.set_xlabel(f"Period ({period_length(data)} each)")
+        unknown = "kind" in data.attrs and "period_minutes" not in data.attrs
+        axes.set_xlabel("Period" if unknown else f"Period ({period_length(data)} each)")
 
 
 def period_length(data: xr.Dataset) -> str:
