@@ -1,7 +1,7 @@
 """From a Pyomo model to labelled, scaled matrices and cones."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,7 @@ class Compiled:
     dual_rows: Labels
     units: Mapping[str, float]
     objective_unit: float
+    row_sources: Sequence[Any] = field(default=(), repr=False, compare=False)
 
 
 class _RowList:

@@ -2,42 +2,28 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
 from ucgna.bilevel.cuts import RELIABLE_VIOLATION, Affine, Cut, no_good, not_negative, without_dust
 from ucgna.bilevel.in_out import InOut
 from ucgna.bilevel.ledger import Ledger
-from ucgna.bilevel.master import DualBoundRaised
+from ucgna.bilevel.master import DualBoundRaised, broken_cones
 from ucgna.bilevel.normalise import Pair, normalised
-from ucgna.bilevel.problem import BilevelProblem
+from ucgna.bilevel.problem import Answer, BilevelProblem
+from ucgna.bilevel.options import Options
+from ucgna.bilevel.settle import best_completion
 from ucgna.bilevel.subproblems import DualAnswer, DualSubproblem, PrimalAnswer, PrimalSubproblem
-from ucgna.errors import InputError, SolverError
+from ucgna.errors import SolverError
 from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Program, Vector
-from ucgna.solvers.tangents import shortfall, tangents
+
+__all__ = ["AGREEMENT", "Answer", "IndependentSeparator", "Options", "infeasibility_cut"]
 
 # The two subproblems agree when their values differ by less than this share.
 AGREEMENT = 1e-7
 # A second thread pays for itself only on subproblems with at least this many rows.
 _ROWS_WORTH_A_THREAD = 1000
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A bilevel-feasible point, and the follower's duals by row of the high-point problem."""
-
-    point: Vector
-    duals: Vector
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    dual_bound: float = 1e6
-    normalise: bool = True
-    in_out: bool = True
-    threads: int = 1
 
 
 class IndependentSeparator:
@@ -53,33 +39,47 @@ class IndependentSeparator:
     ) -> None:
         self._problem, self._ledger, self._clock = problem, ledger, clock
         self._options, self._confirm = options, confirm
-        self._cost_ratio = cost_ratio(problem)
-        self._primal = PrimalSubproblem(problem)
-        self.dual = DualSubproblem(problem, options.dual_bound)
+        self._primal = PrimalSubproblem(problem, solver=options.solver)
+        self.dual = DualSubproblem(problem, options.dual_bound, options.solver)
         self._in_out = InOut(problem.high_point)
         self._seen: set[bytes] = set()
 
     def separate(self, point: Vector) -> list[Cut]:
-        problem = self._problem
-        key = point[:-1][problem.deciding_columns].tobytes()
+        problem, whole = self._problem, self._problem.high_point
+        key = point[: whole.width][problem.deciding_columns & whole.integer].tobytes()
         pair = dual, primal = self._solve(point)
         feasible = dual.outcome == primal.outcome == "optimal"
         if feasible and dual.largest_dual > self.dual.dual_bound:
             self._check_dual_bound(point, dual)
-        cuts = self._cuts(point, pair) + self._tangents(point, primal)
-        if feasible and _agree(pair) and self._confirm(dual):
-            cost = float(problem.high_point.cost @ primal.point) + problem.high_point.constant
-            if self._ledger.offer(cost, Answer(primal.point, dual.duals)):
-                self._in_out.restart(primal.point)
-            if key in self._seen and cuts[0].violation(point) > 0:
-                cuts += self._last_resort(point)
+        cuts = self._cuts(point, pair)
+        depth = max((cut.violation(point) for cut in cuts), default=0.0)
+        touch = primal.point if primal.outcome == "optimal" else point
+        cuts += broken_cones(whole.cones, point, touch)
+        if feasible and agree(pair) and self._confirm(dual):
+            answer = Answer(self._response_to(point, pair), dual.duals)
+            self._offer(answer)
+            leader_cost = problem.cost(point[: whole.width] * ~problem.follower_columns)
+            promising = leader_cost + point[whole.width] < self._ledger.cutoff
+            if promising and (key in self._seen or depth < RELIABLE_VIOLATION):
+                cuts += self._last_resort(point, primal, answer)
         else:
             depth = max((c.violation(point) for c in cuts if c.kind == "feasibility"), default=0)
             if key in self._seen or depth < RELIABLE_VIOLATION:
-                cuts += self._last_resort(point)
+                cuts += self._last_resort(point, primal, None)
         self._seen.add(key)
         inner = self._in_out.between(point, self._ledger.bound) if self._options.in_out else None
         return cuts if inner is None else cuts + self._cuts_between(inner, point)
+
+    def _response_to(self, point: Vector, pair: Pair) -> Vector:
+        """Of the follower's optima, the one that the leader picks."""
+        return pair[1].point
+
+    def _offer(self, answer: Answer | None) -> None:
+        problem = self._problem
+        if answer is None or not problem.leader_allows(answer.point):
+            return
+        if self._ledger.offer(problem.cost(answer.point), answer):
+            self._in_out.restart(answer.point)
 
     def _solve(self, point: Vector, penalty: float = 0.0) -> Pair:
         arguments = point, self._clock, penalty
@@ -91,23 +91,26 @@ class IndependentSeparator:
             return dual.result(), primal
 
     def _cuts(self, point: Vector, pair: Pair) -> list[Cut]:
-        """The optimality cut comes first, where there is one."""
         dual, primal = pair
         bounds = self._problem.high_point
         if primal.outcome == "infeasible":
             return [infeasibility_cut(primal, point, bounds)]
-        ratio, under = self._cost_ratio, primal.under
-        row = without_dust(np.append(-ratio * under.slope, 1.0), ratio * under.constant, bounds)
-        cuts = [Cut("optimality", row)]
+        cuts = self._optimality(point, pair)
         if dual.outcome == "unbounded":
-            cuts.append(Cut("feasibility", not_negative(_eased(dual.over, point), bounds)))
-        elif dual.outcome == "optimal" and not _agree(pair):
+            cuts.append(Cut("feasibility", not_negative(eased(dual.over, point), bounds)))
+        elif dual.outcome == "optimal" and not agree(pair):
             if self._options.normalise:
                 dual, primal = self._normalised(point, pair)
             gain = dual.over - primal.under
             gain = Affine(gain.constant + _tolerance(pair), gain.slope)
             cuts.append(Cut("feasibility", not_negative(gain, bounds), self.dual.uses_dual_bound))
         return cuts
+
+    def _optimality(self, point: Vector, pair: Pair) -> list[Cut]:
+        ratio, under, bounds = self._problem.cost_ratio, pair[1].under, self._problem.high_point
+        assert ratio is not None
+        row = without_dust(np.append(-ratio * under.slope, 1.0), ratio * under.constant, bounds)
+        return [Cut("optimality", row)]
 
     def _normalised(self, point: Vector, pair: Pair) -> Pair:
         try:
@@ -117,24 +120,25 @@ class IndependentSeparator:
 
     def _cuts_between(self, inner: Vector, outer: Vector) -> list[Cut]:
         try:
-            cuts = self._cuts(inner, self._solve(inner))
+            return self._deep(self._cuts(inner, self._solve(inner)), outer)
         except SolverError:  # the point itself has its cuts
             return []
-        return [cut for cut in cuts if cut.violation(outer) > RELIABLE_VIOLATION]
 
-    def _tangents(self, point: Vector, primal: PrimalAnswer) -> list[Cut]:
-        """For each cone that the master breaks, a plane where the follower's answer lies."""
-        cones = self._problem.high_point.cones
-        touch = primal.point if primal.outcome == "optimal" else point
-        rows = tangents(cones, touch, shortfall(cones, point) > 1e-6)
-        return [Cut("tangent", rows.take(rows.violation(point) > 1e-5))]
+    @staticmethod
+    def _deep(cuts: list[Cut], point: Vector) -> list[Cut]:
+        return [cut for cut in cuts if cut.violation(point) > RELIABLE_VIOLATION]
 
-    def _last_resort(self, point: Vector) -> list[Cut]:
-        """Rule out a decision that is settled, but that its cuts remove only within tolerances."""
-        whole = self._problem.high_point
-        free = self._problem.deciding_columns & (whole.lower < whole.upper)
-        binary = whole.integer & (whole.lower == 0) & (whole.upper == 1)
-        return [no_good(np.flatnonzero(free), point)] if binary[free].all() else []
+    def _last_resort(self, point: Vector, primal: PrimalAnswer, answer: Answer | None) -> list[Cut]:
+        """Settle and rule out a decision that its cuts remove only within tolerances."""
+        problem, whole = self._problem, self._problem.high_point
+        deciding = np.flatnonzero(problem.deciding_columns & (whole.lower < whole.upper))
+        if answer is None and np.isin(deciding, problem.leader_binaries).all():
+            return [no_good(deciding, point)]
+        if not problem.all_integers_binary:
+            return []
+        value, solver = primal.value if primal.outcome == "optimal" else 0.0, self._options.solver
+        self._offer(best_completion(problem, point, answer, value, solver, self._clock))
+        return [no_good(problem.leader_binaries, point)]
 
     def _check_dual_bound(self, point: Vector, exact: DualAnswer) -> None:
         """Large duals may be one choice of many: the bound is too small only if it costs value."""
@@ -152,30 +156,17 @@ class IndependentSeparator:
 def infeasibility_cut(primal: PrimalAnswer, point: Vector, bounds: Program) -> Cut:
     """From the ray of a primal subproblem that is infeasible at `point`."""
     room = Affine(-primal.under.constant, -primal.under.slope)
-    return Cut("feasibility", not_negative(_eased(room, point), bounds))
-
-
-def cost_ratio(problem: BilevelProblem) -> float:
-    """The k >= 0 with c_y = k d, which is what lets the subproblems be solved apart."""
-    leader = problem.high_point.cost * problem.follower_columns
-    follower = problem.follower_cost
-    ratio = float(leader @ follower / (follower @ follower)) if follower.any() else 0.0
-    if ratio < 0 or not np.allclose(leader, ratio * follower, rtol=1e-9, atol=0):
-        raise InputError(
-            "the independent method needs the leader to value the follower's variables as the "
-            "follower does (d = c_y), or not at all (c_y = 0)"
-        )
-    return ratio
+    return Cut("feasibility", not_negative(eased(room, point), bounds))
 
 
 def _tolerance(pair: Pair) -> float:
     return AGREEMENT * (1 + abs(pair[1].value))
 
 
-def _agree(pair: Pair) -> bool:
+def agree(pair: Pair) -> bool:
     return pair[0].value >= pair[1].value - _tolerance(pair)
 
 
-def _eased(ray_cut: Affine, point: Vector) -> Affine:
+def eased(ray_cut: Affine, point: Vector) -> Affine:
     """A ray's cut with room for the solver's error, as a small share of its violation."""
     return Affine(ray_cut.constant + 1e-6 * abs(ray_cut(point)), ray_cut.slope)

@@ -8,6 +8,7 @@ import numpy as np
 from ucgna.bilevel.cuts import Cut
 from ucgna.bilevel.problem import BilevelProblem
 from ucgna.solvers.program import Cones, Program, Rows, Vector
+from ucgna.solvers.tangents import shortfall, tangents
 
 
 class Separator(Protocol):
@@ -45,13 +46,33 @@ def high_point_master(problem: BilevelProblem) -> Program:
     Its cones come back as tangents, from the separator.
     """
     whole, follower = problem.high_point, problem.follower_columns
-    cones = whole.cones
-    heads = Rows.at_least(cones.matrix[cones.heads], -cones.offset[cones.heads])
-    seconds = cones.matrix[cones.heads + 1], cones.offset[cones.heads + 1]
-    sides = [
-        Rows.at_least(heads.matrix + sign * seconds[0], heads.lower - sign * seconds[1])
-        for sign in (1, -1)
-    ]
     linear = replace(whole, cost=whole.cost * ~follower, cones=Cones.none(whole.width))
     share = Rows.at_least(np.append(-whole.cost * follower, 1.0)[None], 0.0)
-    return linear.with_columns(np.ones(1), -np.inf, np.inf).with_rows(share, *sides)
+    with_t = linear.with_columns(np.ones(1), -np.inf, np.inf)
+    return with_t.with_rows(share, *cone_sides(whole.cones))
+
+
+def linear_high_point(problem: BilevelProblem) -> Program:
+    """The same master with no t, for cuts that are written on the follower's variables."""
+    whole = problem.high_point
+    return replace(whole, cones=Cones.none(whole.width)).with_rows(*cone_sides(whole.cones))
+
+
+def cone_sides(cones: Cones) -> list[Rows]:
+    """Each head is at least the size of the entry after it."""
+    heads, seconds = cones.heads, cones.heads + 1
+    return [
+        Rows.at_least(
+            cones.matrix[heads] + sign * cones.matrix[seconds],
+            -cones.offset[heads] - sign * cones.offset[seconds],
+        )
+        for sign in (1, -1)
+    ]
+
+
+def broken_cones(cones: Cones, point: Vector, touch: Vector) -> list[Cut]:
+    """For each cone that the master's point breaks, the plane at `touch` if that removes it."""
+    if not len(cones):
+        return []
+    rows = tangents(cones, touch, shortfall(cones, point) > 1e-6)
+    return [Cut("tangent", rows.take(rows.violation(point) > 1e-5))]

@@ -9,7 +9,8 @@ from ucgna.bilevel.cuts import Affine
 from ucgna.bilevel.mccormick import Products
 from ucgna.bilevel.problem import BilevelProblem
 from ucgna.errors import SolverError
-from ucgna.solvers.clarabel import solve_conic
+from ucgna.solvers.continuous import ContinuousSolver
+from ucgna.bilevel.response import AtDecision
 from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.program import Cones, Outcome, Program, Rows, Solution, Vector
 
@@ -42,26 +43,25 @@ class DualAnswer:
 class PrimalSubproblem:
     """The paper's (S2)': the follower, held also to the leader's rows on its variables."""
 
-    def __init__(self, problem: BilevelProblem, coupled: bool = True) -> None:
-        self._program = problem.follower.with_rows(*[problem.coupling] * coupled)
+    def __init__(
+        self, problem: BilevelProblem, coupled: bool = True, solver: str | None = None
+    ) -> None:
+        program = problem.follower
+        if coupled:
+            cones = problem.high_point.cones.take(problem.follower_cones | problem.coupling_cones)
+            program = replace(program, cones=cones).with_rows(problem.coupling)
+        self._problem = AtDecision(program, problem.follower_columns, solver)
         self._rows = problem.follower_rows
-        self._columns = problem.follower_columns
 
     def solve(self, point: Vector, clock: Clock, penalty: float = 0.0) -> PrimalAnswer:
         """`penalty` is lambda of the normalisation: each row is loosened by it."""
-        whole, point = self._program, point[: self._program.width]
-        exact = whole.restricted(self._columns, point)
-        solution = _solved(_loosened(exact, penalty), clock)
+        exact = self._problem.at(point)
+        solution = _solved(self._problem.solver, _loosened(exact, penalty), clock)
         if solution.outcome == "unbounded":
             raise SolverError("the follower's problem is unbounded")
-        duals = solution.duals
-        slope = -(duals.rows @ whole.rows.matrix + duals.cones @ whole.cones.matrix)
-        slope[self._columns] = 0.0
-        under = Affine(duals.value(exact) - float(slope @ point), slope)
+        duals, under = solution.duals, self._problem.under(exact, solution, point)
         norm = abs(duals.rows).sum() + duals.cones[exact.cones.heads].sum()
-        answer = point.copy()
-        if solution.found:
-            answer[self._columns] = solution.point
+        answer = self._problem.filled(point, solution)
         by_row = np.zeros(len(self._rows))
         by_row[self._rows] = duals.rows[: self._rows.sum()]
         return PrimalAnswer(
@@ -76,7 +76,8 @@ class DualSubproblem:
     of each leader variable that it may move at the price of the dual bound.
     """
 
-    def __init__(self, problem: BilevelProblem, dual_bound: float) -> None:
+    def __init__(self, problem: BilevelProblem, dual_bound: float, solver: str | None = None) -> None:
+        self._solver = ContinuousSolver(solver)
         self._problem = problem
         self.dual_bound = dual_bound
         self._products = Products(problem)
@@ -112,7 +113,7 @@ class DualSubproblem:
         program = _with_size_penalty(program, first_copy, penalty)
         moving = program.lower < program.upper
         values = np.where(moving, 0.0, program.lower)
-        solution = _solved(program.restricted(moving, values), clock)
+        solution = _solved(self._solver, program.restricted(moving, values), clock)
         nothing = np.zeros(0)
         if solution.outcome == "infeasible":
             return DualAnswer("infeasible", np.inf, nothing, nothing, Affine(np.inf, 0 * point), 0)
@@ -138,12 +139,12 @@ class DualSubproblem:
         return DualAnswer("optimal", over(point), duals, sales, over, norm, largest)
 
 
-def _solved(program: Program, clock: Clock) -> Solution:
-    solution = solve_conic(program, clock)
+def _solved(solver: ContinuousSolver, program: Program, clock: Clock) -> Solution:
+    solution = solver.solve(program, clock)
     if solution.outcome == "stopped":
         raise OutOfTime
     if solution.outcome == "failed":
-        raise SolverError("the cone solver could not solve a Benders subproblem")
+        raise SolverError("a Benders subproblem could not be solved")
     return solution
 
 

@@ -12,3 +12,12 @@ MAX_NUMBER = 1e15
 MAX_FAULTS = 1_000
 
 NO_LIMIT_FROM = 999_999_999.0  # a limit this large stands for none
+
+# Outside files and workbooks. docs/importing.md states the same figures.
+MAX_FILE_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_ARCHIVE_ENTRIES = 10_000
+MAX_RECIPE_BYTES = 1_000_000
+MAX_NESTING = 50
+MAX_VALUES = 3_000_000  # in a JSON file, or cells in a workbook
+MAX_XML_TAGS = 500_000

@@ -41,8 +41,11 @@ def spelling_key(word: str) -> str:
 
 def read_table(path: Path, columns: Collection[str], findings: Findings) -> Table:
     """Read a table whose header has some of `columns`. Raises `InputError` if there is none."""
-    file = printable(path.name)
     text = read_text(path, MAX_TABLE_BYTES, findings)
+    return parse_table(text, printable(path.name), columns, findings)
+
+
+def parse_table(text: str, file: str, columns: Collection[str], findings: Findings) -> Table:
     if text.count("\n") > MAX_ROWS + _HEADER_WITHIN:
         raise InputError(Fault(f"has more than the limit of {MAX_ROWS:,} rows", file))
     lines = io.StringIO(text).readlines()

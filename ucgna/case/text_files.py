@@ -19,8 +19,10 @@ _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 
 def read_text(path: Path, max_bytes: int, findings: Findings) -> str:
     """The file's text, with plain newlines. Raises `InputError` if it has none."""
-    file = printable(path.name)
-    data = _read_bytes(path, max_bytes)
+    return decode(read_bytes(path, max_bytes), printable(path.name), findings)
+
+
+def decode(data: bytes, file: str, findings: Findings) -> str:
     if data.startswith(_PACKED):
         raise InputError(Fault("is a workbook or an archive; save it as plain text", file))
     encoding = _marked_encoding(data)
@@ -41,7 +43,7 @@ def read_text(path: Path, max_bytes: int, findings: Findings) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     file = printable(path.name)
     try:
         if path.is_dir():

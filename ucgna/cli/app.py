@@ -1,15 +1,18 @@
 """The list of commands. Their modules import numerical libraries only once a command runs."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from ucgna import __version__
+from ucgna.cli.bilevel import bilevel
 from ucgna.cli.check import check
 from ucgna.cli.clear import clear
+from ucgna.cli.importing import importing
+from ucgna.cli.report import report
 from ucgna.cli.solve import solve
+from ucgna.cli.study import study
+from ucgna.cli.sweep import sweep
 from ucgna.cli.terminal import say
 from ucgna.cli.verify import verify
 
@@ -21,14 +24,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for command in (solve, clear, check, verify):
+for command in (solve, clear, check, verify, sweep, study, report, bilevel):
     app.command()(command)
-for name, module in (
-    ("import", "importing"),
-    *((n, n) for n in ("sweep", "study", "report", "bilevel")),
-):
-    if find_spec(f"ucgna.cli.{module}"):
-        app.command(name)(getattr(import_module(f"ucgna.cli.{module}"), module))
+app.command("import")(importing)
 
 
 def _show_version(asked: bool) -> None:

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable
 
-from ucgna.bilevel.independent import Answer, IndependentSeparator, Options
 from ucgna.bilevel.ledger import Ledger
-from ucgna.bilevel.master import Master, high_point_master
-from ucgna.bilevel.search import Search
+from ucgna.bilevel.methods import WITHOUT_DUAL_ROWS, run
+from ucgna.bilevel.options import Options
+from ucgna.bilevel.problem import Answer
 from ucgna.commit.exact import sellers_idle
 from ucgna.commit.settings import Settings
+from ucgna.errors import InputError
 from ucgna.model.matrices import Matrices
 from ucgna.solvers.clock import Clock
 
 
 def uses_strong_master(settings: Settings) -> bool:
     return settings.method == "independent" and settings.extra_cuts
+
+
+def require_applicable(settings: Settings, bid_validity: bool) -> None:
+    if bid_validity and settings.method in WITHOUT_DUAL_ROWS:
+        raise InputError(
+            f"the {settings.method} method cannot take constraints on the follower's duals, and "
+            "bid validity is one: use independent or dedicated, or ignore bid validity"
+        )
 
 
 def run_method(
@@ -23,15 +32,17 @@ def run_method(
     clock: Clock,
     note_dual_bound: Callable[[float], None],
 ) -> None:
-    problem = matrices.problem
+    require_applicable(settings, matrices.bid_validity)
     options = Options(
         dual_bound=settings.dual_bound_for(matrices.case),
         normalise=settings.normalise,
         in_out=settings.in_out,
+        extra_cuts=settings.extra_cuts,
         threads=settings.cores,
+        # Prices come from the centre of the optimal face, so no simplex takes the subproblems.
+        solver="gurobi" if settings.solver == "gurobi" else None,
     )
-    separator = IndependentSeparator(problem, ledger, clock, options, sellers_idle)
-    try:
-        Search(Master(high_point_master(problem)), separator, ledger, solver=settings.solver).run(clock)
-    finally:
-        note_dual_bound(separator.dual.dual_bound)
+    run(
+        matrices.problem, settings.method, settings.solver, options, ledger, clock,
+        confirm=sellers_idle, note_dual_bound=note_dual_bound,
+    )  # fmt: skip

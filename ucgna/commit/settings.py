@@ -3,14 +3,16 @@
 import os
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
-from math import inf, isnan
-from numbers import Real
+from math import inf
 
+from ucgna.bilevel.methods import METHODS
+from ucgna.bilevel.options import require_number
 from ucgna.case import Case
 from ucgna.errors import InputError
 from ucgna.solvers.backends import SOLVERS, require_solver
 
-METHODS = ("independent",)
+__all__ = ["METHODS", "SOLVERS", "Settings", "require_number", "require_stress", "versions"]
+
 MOST_STRESS = 1000.0
 
 
@@ -50,14 +52,6 @@ class Settings:
         """By default, ten times a whole day of the dearest penalty: a ramp can carry that much."""
         penalty = case.beta * case.value_of_lost_load + 10 * (1 - case.beta) * case.gas_price_cap
         return self.dual_bound or 10 * case.periods * max(penalty, 1.0)
-
-
-def require_number(what: str, value: float, least: float, most: float, above: bool = False) -> None:
-    usable = isinstance(value, Real) and not isnan(value)
-    if not usable or not least <= value <= most or (above and value == least):
-        low = f"above {least:g}" if above else f"at least {least:g}"
-        high = f" and at most {most:g}" if most < inf else ""
-        raise InputError(f"the {what} must be a number {low}{high}, not {value!r}")
 
 
 def require_stress(power_stress: float, gas_stress: float) -> None:

@@ -9,7 +9,7 @@ import xarray as xr
 from ucgna.case.case import Case
 from ucgna.results.operation import Table
 from ucgna.results.summarise import has_schedule
-from ucgna.results.variables import COSTS
+from ucgna.results.variables import ALL_GAS_COSTS, ALL_POWER_COSTS
 
 # Variable: its unit, and its name in words.
 TOTALS = {
@@ -150,7 +150,8 @@ def _payments(case: Case, result: xr.Dataset) -> dict[str, float]:
 
 
 def _totals(case: Case, result: xr.Dataset, by_unit: dict[str, Table]) -> dict[str, float]:
-    every_cost = sum(result[name].values.sum() for name in COSTS if name in result)
+    kinds = (*ALL_POWER_COSTS, *ALL_GAS_COSTS)
+    every_cost = sum(result[name].values.sum() for name in kinds if name in result)
     # A gas-fired unit's bids stand for its fuel, which the cost of gas supply already counts.
     counted_twice = result["bid_cost"].values[burns_gas(case, result)].sum()
     return {

@@ -57,6 +57,12 @@ class Rows:
     def take(self, rows: Index | Mask) -> "Rows":
         return Rows(self.matrix[rows], self.lower[rows], self.upper[rows])
 
+    def one_sided(self) -> "Rows":
+        """The same rows, each finite side as `>=`."""
+        low, high = np.isfinite(self.lower), np.isfinite(self.upper)
+        matrix = sparse.vstack([self.matrix[low], -self.matrix[high]], format="csr")
+        return Rows.at_least(matrix, np.concatenate([self.lower[low], -self.upper[high]]))
+
     def violation(self, point: Vector) -> Vector:
         """By how much each row fails; negative where it is slack."""
         value = self.matrix @ point[: self.matrix.shape[1]]
@@ -74,6 +80,14 @@ class Cones:
     @classmethod
     def none(cls, width: int) -> Self:
         return cls(Matrix((0, width)), np.zeros(0), np.zeros(0, dtype=np.intp))
+
+    @classmethod
+    def stack(cls, parts: "list[Cones]") -> Self:
+        return cls(
+            sparse.vstack([part.matrix for part in parts], format="csr"),
+            np.concatenate([part.offset for part in parts]),
+            np.concatenate([part.sizes for part in parts]),
+        )
 
     def __len__(self) -> int:
         return len(self.sizes)

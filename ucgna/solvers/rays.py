@@ -16,18 +16,26 @@ def with_ray(program: Program, solve: Callable[[Program], Solution]) -> Solution
     solution = solve(program)
     if solution.outcome in ("optimal", "stopped"):
         return solution
-    nearest = solve(_elastic(program))
-    if nearest.outcome != "optimal":
-        return Solution.without_point("stopped" if nearest.outcome == "stopped" else "failed")
-    if nearest.objective > (0.0 if solution.outcome == "infeasible" else _CLEAR):
-        height, found = len(program.rows), nearest.duals
-        rows = found.rows[:height] + found.rows[height:]
-        ray = Duals(rows, found.columns[: program.width], found.cones)
-        return Solution("infeasible", np.zeros(0), np.inf, np.inf, ray)
-    steepest = solve(_recession(program))
+    ray = unit_ray(program, solve, 0.0 if solution.outcome == "infeasible" else _CLEAR)
+    if ray.outcome != "failed":
+        return ray
+    steepest = solve(recession(program))
     if steepest.outcome == "optimal" and steepest.objective < -_CLEAR:
         return Solution("unbounded", steepest.point, -np.inf, -np.inf, NO_DUALS)
     return Solution.without_point("stopped" if steepest.outcome == "stopped" else "failed")
+
+
+def unit_ray(
+    program: Program, solve: Callable[[Program], Solution], least: float = 0.0
+) -> Solution:
+    """The proof of infeasibility that is deepest for its length, if it is deeper than `least`."""
+    nearest = solve(_elastic(program))
+    if nearest.outcome != "optimal" or nearest.objective <= least:
+        return Solution.without_point("stopped" if nearest.outcome == "stopped" else "failed")
+    height, found = len(program.rows), nearest.duals
+    rows = found.rows[:height] + found.rows[height:]
+    ray = Duals(rows, found.columns[: program.width], found.cones)
+    return Solution("infeasible", np.zeros(0), np.inf, np.inf, ray)
 
 
 def _elastic(program: Program) -> Program:
@@ -41,7 +49,7 @@ def _elastic(program: Program) -> Program:
     return costless.with_columns(np.ones(1), 0.0, np.inf, in_rows, in_cones)
 
 
-def _recession(program: Program) -> Program:
+def recession(program: Program) -> Program:
     """The directions that can be followed for ever, within the unit box."""
 
     def at_zero(bound: Vector, otherwise: float) -> Vector:

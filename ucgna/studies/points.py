@@ -18,6 +18,7 @@ from ucgna.studies.comparison import DESIGNS, Comparison, compare, remove_study,
 from ucgna.studies.question import Question
 
 _STAMP = "point.json"
+_DATA = (".csv", ".nc", ".json", ".toml")
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,12 @@ def save(outcome: Outcome, folder: Path, inputs: str, own_case: Case | None) -> 
         write_case(as_case(own_case), folder / "case")
     if outcome.comparison is not None:
         write_study(outcome.comparison, folder / "study")
+    found = (path.relative_to(folder) for path in folder.rglob("*") if path.suffix in _DATA)
+    written = sorted(p.as_posix() for p in found if not any(d.startswith(".") for d in p.parts))
+    stamp = {"format": files.FORMAT, "inputs": inputs, "warm_start": outcome.warm_start}
     with atomic.atomic_files(folder) as new:
-        stamp = {"format": files.FORMAT, "inputs": inputs, "warm_start": outcome.warm_start}
-        (new / _STAMP).write_text(json.dumps(stamp, indent=2) + "\n", encoding="utf-8")
+        text = json.dumps(stamp | {"files": written}, indent=2)
+        (new / _STAMP).write_text(text + "\n", encoding="utf-8")
 
 
 def discard(folder: Path) -> None:
@@ -85,7 +89,7 @@ def load(folder: Path, inputs: str, study: bool) -> Outcome | None:
     try:
         atomic.finish_pending(folder)
         stamp = json.loads((folder / _STAMP).read_text(encoding="utf-8"))
-        if stamp["inputs"] != inputs:
+        if stamp["inputs"] != inputs or not all((folder / n).is_file() for n in stamp["files"]):
             return None
         comparison = None
         if study:

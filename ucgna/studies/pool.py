@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import time
 import warnings
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -42,8 +43,10 @@ class Pool:
 
     def finished(self, wait_s: float) -> Iterator[tuple[Any, Any]]:
         """Each label with its task's value, or with the reason why the task has none."""
-        with self._connection(), suppress(TimeoutError):
-            distributed.wait(list(self._running), wait_s, return_when="FIRST_COMPLETED")
+        # `distributed.wait` would need this client to be the process's default one.
+        until = time.monotonic() + wait_s
+        while time.monotonic() < until and not any(future.done() for future in self._running):
+            time.sleep(0.02)
         for future in [future for future in self._running if future.done()]:
             value: Any
             try:

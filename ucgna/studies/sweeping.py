@@ -57,8 +57,6 @@ def sweep(
                 for _ in range(min(pool.slots() - pool.running, len(grid.waiting))):
                     pool.submit(*grid.next_task(pool.threads))
                 tell(grid.progress(pool.running))
-                if not pool.running:
-                    time.sleep(_POLL_S)
                 for point, outcome in pool.finished(_POLL_S):
                     grid.record(point, outcome)
         finally:

@@ -1,0 +1,111 @@
+"""What the paper compares itself with: the single-level problem, whole or by plain Benders.
+
+Big-M rows leak within a solver's tolerances, so neither trusts its own points: each is judged by
+the subproblems that the other methods use.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ucgna.bilevel.cuts import Affine, Cut, not_negative
+from ucgna.bilevel.dedicated import DedicatedSeparator
+from ucgna.bilevel.independent import AGREEMENT, eased
+from ucgna.bilevel.master import Master, cone_sides, high_point_master
+from ucgna.bilevel.normalise import Pair
+from ucgna.bilevel.response import Response
+from ucgna.bilevel.single_level import SingleLevel
+from ucgna.errors import SolverError
+from ucgna.solvers.program import Cones, Rows, Vector, widen
+from ucgna.solvers.tangents import shortfall, tangents
+
+
+class _JudgedApart(DedicatedSeparator):
+    def _response_to(self, point: Vector, pair: Pair) -> Vector:
+        return pair[1].point if self._problem.indifferent else super()._response_to(point, pair)
+
+
+class StandardSeparator(_JudgedApart):
+    """Cuts from one subproblem that holds the follower's primal and its dual."""
+
+    _built: tuple[float, Response, int] | None = None
+
+    def standard_cuts(self, point: Vector, follower_value: float) -> list[Cut]:
+        whole = self._problem.high_point
+        response, width = self._subproblem()
+        padded = np.append(point[: whole.width], np.zeros(width - whole.width))
+        room = AGREEMENT * (1 + abs(follower_value))
+        reply = response.solve(padded, room, self._clock, normalise=self._options.normalise)
+        under, assumed = reply.under, self.dual.uses_dual_bound
+        if reply.point is not None:
+            return self._at_least(under, assumed)
+        ray_cut = eased(Affine(-under.constant, -under.slope[: whole.width]), point)
+        return [Cut("feasibility", not_negative(ray_cut, whole), assumed)]
+
+    def _cuts(self, point: Vector, pair: Pair) -> list[Cut]:
+        value = pair[1].value
+        try:
+            return self.standard_cuts(point, value if np.isfinite(value) else 0.0)
+        except SolverError:  # the point is judged all the same, and then ruled out alone
+            self._ledger.count("failed", 1)
+            return []
+
+    def _cuts_between(self, inner: Vector, outer: Vector) -> list[Cut]:
+        try:
+            return self._deep(self.standard_cuts(inner, 0.0), outer)
+        except SolverError:
+            return []
+
+    def _subproblem(self) -> tuple[Response, int]:
+        bound, problem = self.dual.dual_bound, self._problem
+        if self._built is None or self._built[0] != bound:
+            single = SingleLevel(problem, problem.high_point)
+            program = single.program.with_rows(single.envelope(bound))
+            columns = np.ones(program.width, dtype=bool)
+            columns[: problem.high_point.width] = problem.follower_columns
+            response = Response(program, columns, single.duality_gap, self._options.solver)
+            self._built = bound, response, program.width
+        return self._built[1:]
+
+
+class MonolithicSeparator(_JudgedApart):
+    """The master is the whole problem. Gurobi holds its cones; the others get their tangents."""
+
+    _enveloped = 0.0
+
+    def master(self) -> Master:
+        program = self._single.program
+        program = program.with_rows(Rows.at_least(-self._single.duality_gap[None], 0.0))
+        if self._options.solver == "gurobi":
+            program = replace(program, cones=self._cones)
+        else:
+            sides = cone_sides(program.cones)
+            program = replace(program, cones=Cones.none(program.width)).with_rows(*sides)
+        master = Master(program)
+        master.cuts += self._envelope()
+        return master
+
+    def _cuts(self, point: Vector, pair: Pair) -> list[Cut]:
+        rows = tangents(self._cones, point, shortfall(self._cones, point) > 1e-6)
+        return [Cut("tangent", rows.take(rows.violation(point) > 1e-5)), *self._envelope()]
+
+    def _cuts_between(self, inner: Vector, outer: Vector) -> list[Cut]:
+        return []
+
+    def _envelope(self) -> list[Cut]:
+        """Once for each dual bound: the search drops the rows of one that was too small."""
+        if self._enveloped == self.dual.dual_bound or not self.dual.uses_dual_bound:
+            return []
+        self._enveloped = self.dual.dual_bound
+        return [Cut("envelope", self._single.envelope(self._enveloped), assumed=True)]
+
+    @cached_property
+    def _single(self) -> SingleLevel:
+        return SingleLevel(self._problem, high_point_master(self._problem))
+
+    @cached_property
+    def _cones(self) -> Cones:
+        primal, program = self._problem.high_point.cones, self._single.program
+        primal = replace(primal, matrix=widen(primal.matrix, program.width))
+        return Cones.stack([primal, program.cones])

@@ -1,0 +1,52 @@
+"""`ucgna import`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ucgna.cli.terminal import counted, note, say
+from ucgna.errors import InputError
+
+NOTES_FILE = "import-notes.md"
+
+
+def importing(
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="Network files, links, a recipe in TOML, or a pandapower network's name.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the case.")],
+) -> None:
+    """Make a case from outside files, and list what was assumed and dropped.
+
+    Power: MATPOWER, pandapower, pglib-uc. Gas: matgas, GasLib, pandapipes. Links: GasPowerModels
+    JSON, or a table of unit and junction. The format is told from the content.
+    """
+    from ucgna.case import pressure_conflicts, write_case
+    from ucgna.formats import import_case
+
+    imported = import_case(files)
+    case, lines = imported.case, imported.report().splitlines()
+    write_case(case, out)
+    try:
+        listed = "".join(f"- {line}\n" for line in lines)
+        (out.expanduser() / NOTES_FILE).write_text(listed, "utf-8", errors="backslashreplace")
+    except OSError as error:
+        raise InputError(f"{NOTES_FILE} cannot be written: {error.strerror}") from None
+    for line in lines:
+        say(line)
+    for conflict in pressure_conflicts(case):
+        note(f"warning: the case is infeasible: {conflict}")
+    sizes = [
+        f"{len(case.buses):,} {'bus' if len(case.buses) == 1 else 'buses'}",
+        counted(len(case.lines), "line"),
+        counted(len(case.units), "unit"),
+        counted(len(case.junctions), "junction"),
+        counted(len(case.connections), "connection"),
+        counted(case.periods, "period"),
+    ]
+    say(f"Wrote {out}: {', '.join(sizes)}.")

@@ -1,0 +1,25 @@
+"""Make a case from the files of other tools, and take a result back out to pandapower."""
+
+from ucgna.formats.importing import (
+    from_gaslib,
+    from_matgas,
+    from_matpower,
+    from_pandapipes,
+    from_pandapower,
+    from_pglib_uc,
+    import_case,
+)
+from ucgna.formats.notes import Imported
+from ucgna.formats.pandapower_export import to_pandapower
+
+__all__ = [
+    "Imported",
+    "from_gaslib",
+    "from_matgas",
+    "from_matpower",
+    "from_pandapipes",
+    "from_pandapower",
+    "from_pglib_uc",
+    "import_case",
+    "to_pandapower",
+]

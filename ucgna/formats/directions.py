@@ -1,0 +1,140 @@
+"""Find which way gas runs: the flow that minimises sum(resistance * |flow|^3).
+
+That is the flow of the passive network, in which pressure falls along every pipe.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import clarabel
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import linprog
+
+from ucgna.errors import InputError
+from ucgna.formats.networks import Arc
+
+_LEAST_RESISTANCE = 1e-4  # of the median pipe's, so that the flow through valves is unique
+_IDLE = 1e-6  # of the mean demand
+_Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Flow:
+    backwards: list[bool]  # by arc
+    output: dict[str, float]  # by source
+    unserved: list[str]  # junctions whose demand no source can meet in full
+
+
+def reference_flow(
+    arcs: list[Arc], demand: Mapping[str, float], capacity: Mapping[str, float]
+) -> Flow:
+    """`demand` has every junction and `capacity` every source, in one unit of flow."""
+    place = {name: i for i, name in enumerate(demand)}
+    wanted = np.array(list(demand.values()))
+    flows, outputs, served = np.zeros(len(arcs)), np.zeros(len(capacity)), np.zeros(len(wanted))
+    if capacity and wanted.any():
+        unit = wanted[wanted > 0].mean()
+        count = len(arcs) + len(capacity)
+        rows = [place[a.end] for a in arcs] + [place[name] for name in capacity]
+        rows += [place[a.start] for a in arcs]
+        entries = ([1.0] * count + [-1.0] * len(arcs), (rows, [*range(count), *range(len(arcs))]))
+        balance = sparse.csc_matrix(entries, shape=(len(place), count))
+        low = np.array([0 if a.backwards == "shut" else -np.inf for a in arcs] + [0] * len(capacity))
+        most = [mmbtu_h / unit if mmbtu_h < wanted.sum() else np.inf for mmbtu_h in capacity.values()]
+        high = np.array([np.inf] * len(arcs) + most)
+        served = _deliverable(balance, low, high, wanted / unit)
+        solution = _least_friction(balance, low, high, served, [a.resistance for a in arcs])
+        flows = np.where(np.abs(solution) > _IDLE, solution, 0)[: len(arcs)]
+        outputs, served = np.maximum(solution[len(arcs) :], 0) * unit, served * unit
+    return Flow(
+        _directions(arcs, flows.tolist(), list(demand), capacity),
+        dict(zip(capacity, outputs.tolist(), strict=True)),
+        [name for name, got in zip(demand, served, strict=True) if got < 0.999 * demand[name]],
+    )
+
+
+def _deliverable(balance: sparse.csc_matrix, low: _Vector, high: _Vector, wanted: _Vector) -> _Vector:
+    """The most of the demand that one-way arcs and the sources' sizes let through."""
+    nodes, count = balance.shape
+    found = linprog(
+        np.r_[np.zeros(count), -np.ones(nodes)],
+        A_eq=sparse.hstack([balance, -sparse.identity(nodes)]),
+        b_eq=np.zeros(nodes),
+        bounds=np.c_[np.r_[low, np.zeros(nodes)], np.r_[high, wanted]],
+    )
+    if not found.success:
+        raise InputError(f"the gas flow's directions were not found: {found.message}")
+    return np.maximum(found.x[count:], 0)
+
+
+def _least_friction(
+    balance: sparse.csc_matrix, low: _Vector, high: _Vector, served: _Vector, friction: list[float]
+) -> _Vector:
+    (nodes, count), arcs = balance.shape, len(friction)
+    weights = np.array(friction) / np.median([r for r in friction if r > 0] or [1.0])
+    # The columns are flows, outputs, then for each arc a bound on weight * |flow|^3.
+    scale = np.cbrt(np.maximum(weights, _LEAST_RESISTANCE))
+    each, columns = np.arange(arcs), sparse.identity(count + arcs, format="csr")
+    cubes = sparse.csr_matrix(
+        (np.r_[-np.ones(arcs), -scale], (np.r_[3 * each, 3 * each + 2], np.r_[count + each, each])),
+        shape=(3 * arcs, count + arcs),
+    )
+    floors, ceilings = np.flatnonzero(np.isfinite(low)), np.flatnonzero(np.isfinite(high))
+    rows = [balance @ columns[:count], -columns[floors], columns[ceilings], cubes]
+    sides = np.r_[served, -low[floors], high[ceilings] * (1 + 1e-7), np.tile([0.0, 1, 0], arcs)]
+    cones = [clarabel.ZeroConeT(nodes), clarabel.NonnegativeConeT(len(floors) + len(ceilings))]
+    cones += [clarabel.PowerConeT(1 / 3)] * arcs
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    solution = clarabel.DefaultSolver(
+        sparse.csc_matrix((count + arcs, count + arcs)),
+        np.r_[np.zeros(count), np.ones(arcs)],
+        sparse.vstack(rows, format="csc"),
+        sides,
+        cones,
+        settings,
+    ).solve()
+    if str(solution.status) not in ("Solved", "AlmostSolved"):
+        raise InputError(
+            f"the gas flow's directions were not found ({solution.status}); "
+            "look for a resistance or a demand of an extreme size"
+        )
+    return np.array(solution.x[:count])
+
+
+def _directions(
+    arcs: list[Arc], flows: list[float], nodes: list[str], sources: Mapping[str, float]
+) -> list[bool]:
+    """Every arc follows one order of the junctions: a ring of one-way pipes could carry nothing."""
+    moving = nx.DiGraph()
+    moving.add_nodes_from(nodes)
+    neighbours = defaultdict(list)
+    for arc, flow in zip(arcs, flows, strict=True):
+        neighbours[arc.start].append(arc.end)
+        if arc.backwards != "shut":
+            neighbours[arc.end].append(arc.start)
+        if flow:
+            ends = (arc.start, arc.end) if flow > 0 else (arc.end, arc.start)
+            moving.add_edge(*ends, flow=abs(flow) + moving.edges.get(ends, {}).get("flow", 0))
+    for ring in [part for part in nx.strongly_connected_components(moving) if len(part) > 1]:
+        while not nx.is_directed_acyclic_graph(moving.subgraph(ring)):  # the solver's rounding
+            cycle = nx.find_cycle(moving.subgraph(ring))
+            moving.remove_edge(*min(cycle, key=lambda ends: moving.edges[ends]["flow"]))
+
+    # Junctions that gas passes come first, along the flow; idle ones follow, outwards from them.
+    fed = [n for n in nx.topological_sort(moving) if moving.degree(n) or n in sources]
+    rank = {name: i for i, name in enumerate(fed)}
+    for name in fed:
+        for other in neighbours[name]:
+            if other not in rank:
+                rank[other] = len(fed)
+                fed.append(other)
+    last = len(rank)
+    return [
+        arc.backwards != "shut" and rank.get(arc.start, last) > rank.get(arc.end, last)
+        for arc in arcs
+    ]

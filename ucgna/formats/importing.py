@@ -1,0 +1,133 @@
+"""The import: any mix of network files, links and a recipe in, one case out."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ucgna.errors import Fault, InputError
+from ucgna.formats.build import build_case
+from ucgna.formats.gaslib import read_gaslib
+from ucgna.formats.links import read_link_json, read_link_table
+from ucgna.formats.matgas import read_matgas
+from ucgna.formats.matpower import read_matpower
+from ucgna.formats.notes import Imported, Notes
+from ucgna.formats.pandapipes import read_pandapipes
+from ucgna.formats.pandapower_import import read_pandapower
+from ucgna.formats.pglib_uc import read_pglib_uc
+from ucgna.formats.recipe import Recipe, recipe_of
+from ucgna.formats.sources import Source, open_source
+
+File = str | os.PathLike[str]
+RecipeSource = File | Mapping[str, Any] | None
+_POWER: dict[str, Callable[..., Any]] = {
+    "MATPOWER": read_matpower,
+    "pglib-uc": read_pglib_uc,
+    "pandapower": read_pandapower,
+}
+_GAS: dict[str, Callable[..., Any]] = {"matgas": read_matgas, "pandapipes": read_pandapipes}
+
+
+def import_case(files: Any = (), recipe: RecipeSource = None) -> Imported:
+    """Make a case from one source or a list of them, in any order.
+
+    A source is a file, a pandapower net or the name of one of pandapower's networks. The recipe
+    is a TOML file, which may also be among the sources, or the same as a dictionary. Its own
+    `sources` are used if no others are given. Raises `InputError`.
+    """
+    return _import(list(files) if isinstance(files, list | tuple) else [files], recipe, None)
+
+
+def from_matpower(file: File, *partners: Any, recipe: RecipeSource = None) -> Imported:
+    """Import a MATPOWER case, with any gas network and links."""
+    return _import([file, *partners], recipe, "MATPOWER")
+
+
+def from_pandapower(net: Any, *partners: Any, recipe: RecipeSource = None) -> Imported:
+    """Import a pandapower net, its JSON or a network's name, with any gas network and links."""
+    return _import([net, *partners], recipe, "pandapower")
+
+
+def from_pglib_uc(file: File, *partners: Any, recipe: RecipeSource = None) -> Imported:
+    """Import a pglib-uc day, with any gas network and links."""
+    return _import([file, *partners], recipe, "pglib-uc")
+
+
+def from_matgas(file: File, *partners: Any, recipe: RecipeSource = None) -> Imported:
+    """Import a GasModels network, with any power network and links."""
+    return _import([file, *partners], recipe, "matgas")
+
+
+def from_gaslib(file: File, *partners: Any, recipe: RecipeSource = None) -> Imported:
+    """Import a GasLib .net or zip, with any .scn, power network and links."""
+    return _import([file, *partners], recipe, "GasLib")
+
+
+def from_pandapipes(file: File, *partners: Any, recipe: RecipeSource = None) -> Imported:
+    """Import a pandapipes net's JSON, with any power network and links."""
+    return _import([file, *partners], recipe, "pandapipes")
+
+
+def _import(given: list[Any], recipe_source: RecipeSource, first_format: str | None) -> Imported:
+    notes = Notes()
+    sources = [source for item in given for source in open_source(item, notes)]
+    if first_format:
+        _expect(sources[0], first_format)
+    if isinstance(recipe_source, Mapping):
+        sources.append(Source("recipe", "recipe", recipe_of(recipe_source)))
+    elif recipe_source is not None:
+        sources.append(_expect(open_source(recipe_source, notes)[0], "recipe"))
+    found = _only(sources, "recipe", "recipe")
+    recipe = found.content if found else Recipe()
+    if all(source is found for source in sources):
+        for name in recipe.settings.get("sources", ()):
+            sources += open_source(name, notes, recipe.folder)
+        _only(sources, "recipe", "recipe")
+    if all(source is found for source in sources) and not (recipe["bus"] or recipe["junction"]):
+        raise InputError("there is nothing to import: name a network file, or sources in a recipe")
+    try:
+        return notes.about(build_case(*_networks(sources, notes), recipe, notes))
+    except ArithmeticError:
+        files = " with ".join(source.file for source in sources)
+        raise InputError(Fault("has a number too large or too small to work with", files)) from None
+
+
+def _networks(sources: list[Source], notes: Notes) -> tuple[Any, Any, Any]:
+    if any(source.format == "GasLib scenario" and not source.packed for source in sources):
+        sources = [s for s in sources if not (s.format == "GasLib scenario" and s.packed)]
+    power_source = _only(sources, "power network", *_POWER)
+    gas_source = _only(sources, "gas network", "GasLib", *_GAS)
+    scenario = _only(sources, "GasLib scenario", "GasLib scenario")
+    power = gas = None
+    if power_source:
+        power = _POWER[power_source.format](power_source.content, notes)
+        power.file = power_source.file
+    if gas_source and gas_source.format == "GasLib":
+        nomination = (scenario.content, scenario.file) if scenario else None
+        gas = read_gaslib(gas_source.content, gas_source.file, nomination, notes)
+    elif scenario:
+        raise InputError(Fault("is a GasLib scenario; give its .net file too", scenario.file))
+    elif gas_source:
+        gas = _GAS[gas_source.format](gas_source.content, notes)
+    links = []
+    for source in sources:
+        if source.format == "link file":
+            links += read_link_json(source.content, notes)
+        elif source.format == "link table":
+            links += read_link_table(source.content, source.file, notes)
+        elif source.format == "GasLib stations":
+            notes.drop("the machines of compressor stations", source.file)
+    return power, gas, links
+
+
+def _expect(source: Source, wanted: str) -> Source:
+    if source.format != wanted:
+        raise InputError(Fault(f"its format is {source.format}, not {wanted}", source.file))
+    return source
+
+
+def _only(sources: list[Source], what: str, *formats: str) -> Source | None:
+    found = [source for source in sources if source.format in formats]
+    if len(found) > 1:
+        message = f"is a second {what}, after {found[0].file}; a case is made from one"
+        raise InputError(Fault(message, found[1].file))
+    return found[0] if found else None

@@ -1,0 +1,196 @@
+"""MATPOWER case files."""
+
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+from ucgna.case import Bus, Line, Startup
+from ucgna.case.findings import quoted
+from ucgna.case.limits import NO_LIMIT_FROM
+from ucgna.formats.curves import Point, cost_fields, polynomial_points
+from ucgna.formats.entries import Entry
+from ucgna.formats.fuels import fuel_name
+from ucgna.formats.matlab import Script
+from ucgna.formats.networks import Plant, PowerNetwork, position
+from ucgna.formats.notes import Notes
+
+_BUS = "bus_i type Pd Qd Gs Bs area"
+_GEN = (
+    "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin Pc1 Pc2 Qc1min Qc1max Qc2min Qc2max "
+    "ramp_agc ramp_10 ramp_30"
+)
+_BRANCH = "fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax"
+_DCLINE = "fbus tbus status Pf Pt"
+_READ = {"bus", "gen", "branch", "gencost", "dcline", "genfuel", "gentype", "bus_geo"}
+_ISOLATED = 4
+
+
+def read_matpower(script: Script, notes: Notes) -> PowerNetwork:
+    base_mva = Entry(script.scalars, script.file).positive("baseMVA")
+    network = PowerNetwork(script.file)
+    buses = _buses(script, network, notes)
+    load = {name: bus.load_mw for name, bus in buses.items() if bus}
+
+    def live(row: Entry, what: str, name: str, *ends: str) -> bool:
+        for end in ends:
+            if row.name(end) not in buses:
+                raise row.fault(end, f"there is no bus {quoted(row.name(end))}")
+        if row.number("status") > 0 and all(buses[row.name(end)] for end in ends):
+            return True
+        notes.drop(f"{what} out of service or at an isolated bus", name)
+        return False
+
+    for i, row in enumerate(_table(script, "branch", _BRANCH), start=1):
+        if live(row, "branches", f"L{i}", "fbus", "tbus"):
+            network.lines.append(_line(f"L{i}", row, base_mva, notes))
+    for i, row in enumerate(_table(script, "dcline", _DCLINE), start=1):
+        if live(row, "DC lines", str(i), "fbus", "tbus"):
+            load[row.name("fbus")] += row.number("Pf")
+            load[row.name("tbus")] -= row.number("Pt")
+            notes.assume("DC lines keep their flow, as load at their ends", str(i))
+    generators, costs = _table(script, "gen", _GEN), script.rows("gencost")
+    if costs and len(costs) < len(generators):
+        message = f"has {len(costs)} rows for {len(generators)} generators"
+        raise Entry({}, script.file, "gencost", costs[0][0]).fault(None, message)
+    fuels, all_load = _fuels(script), sum(map(abs, load.values()))
+    for i, row in enumerate(generators):
+        name = network.rows[str(i + 1)] = f"G{i + 1}"
+        if live(row, "generators", name, "bus"):
+            cost = _cost_row(costs[i], script.file) if costs else None
+            fuel = fuels[i] if i < len(fuels) else "other"
+            plant = _plant(name, fuel, row, cost, load, all_load, notes)
+            network.plants += [plant] if plant else []
+
+    network.buses = [replace(bus, load_mw=load[name]) for name, bus in buses.items() if bus]
+    notes.drop("resistance, charging, voltages and reactive power, which a DC flow does not use")
+    if unread := [n for n, table in script.matrices.items() if table.rows and n not in _READ]:
+        notes.drop(f"tables of {script.file} (of gen_name, only fuels are kept)", *unread)
+    if script.foreign:
+        notes.drop(f"other variables of {script.file}", *script.foreign)
+    return network
+
+
+def _table(script: Script, name: str, columns: str) -> list[Entry]:
+    rows = script.rows(name)
+    entries = [
+        Entry(dict(zip(columns.split(), cells, strict=False)), script.file, name, line)
+        for line, cells in rows
+    ]
+    for entry, (_, cells) in zip(entries, rows, strict=True):
+        if len(cells) != len(rows[0][1]):
+            raise entry.fault(None, f"has {len(cells)} values, but its first row {len(rows[0][1])}")
+    return entries
+
+
+def _buses(script: Script, network: PowerNetwork, notes: Notes) -> dict[str, Bus | None]:
+    """An isolated bus is None."""
+    buses: dict[str, Bus | None] = {}
+    rows, places = _table(script, "bus", _BUS), script.entries("bus_geo", ("latitude", "longitude"))
+    several_areas = len({row.values.get("area") for row in rows}) > 1
+    for i, row in enumerate(rows):
+        name = row.name("bus_i")
+        if name in buses:
+            raise row.fault("bus_i", f"{quoted(name)} appears twice")
+        if row.number("type") == _ISOLATED:
+            notes.drop("isolated buses, with their load", name)
+            buses[name] = None
+            continue
+        place = {}
+        if len(places) == len(rows):
+            place = position(places[i].number("latitude", inf), places[i].number("longitude", inf))
+        network.demand_mw[name] = row.number("Pd")
+        area = row.name("area") if several_areas else None
+        buses[name] = Bus(name=name, load_mw=row.number("Pd") + row.number("Gs"), area=area, **place)
+    return buses
+
+
+def _line(name: str, row: Entry, base_mva: float, notes: Notes) -> Line:
+    reactance = row.number("x") * (row.number("ratio") or 1)
+    if reactance == 0:
+        notes.assume("a reactance of 0 is taken as 1e-5 per unit", name)
+    low, high = row.number("angmin", 0, limit=True), row.number("angmax", 0, limit=True)
+    sides = [abs(angle) if 0 < abs(angle) < 360 else inf for angle in (low, high)]
+    if sides[0] != sides[1]:
+        notes.assume("of two unequal angle limits, the wider holds both ways", name)
+    limit = row.number("rateA", limit=True) or inf
+    emergency = row.number("rateC", limit=True)
+    return Line(
+        name=name,
+        from_bus=row.name("fbus"),
+        to_bus=row.name("tbus"),
+        susceptance_mw_rad=base_mva / (reactance or 1e-5),
+        limit_mw=limit,
+        max_angle_deg=max(sides),
+        shift_deg=row.number("angle"),
+        emergency_limit_mw=emergency if emergency > limit else None,
+    )
+
+
+def _fuels(script: Script) -> list[str]:
+    named = script.entries("gen_name")
+    if named and named[0].has("fuel_type"):
+        return [fuel_name(row.name("fuel_type"), row.values.get("comment", "")) for row in named]
+    fuels, kinds = ([c for _, r in script.rows(t) for c in r] for t in ("genfuel", "gentype"))
+    return [fuel_name(fuel, kinds[i] if i < len(kinds) else "") for i, fuel in enumerate(fuels)]
+
+
+def _cost_row(row: tuple[int, list[str]], file: str) -> Entry:
+    line, cells = row
+    head = dict(zip(("model", "startup", "shutdown", "n"), cells, strict=False))
+    cost = Entry(head, file, "gencost", line)
+    if cost.number("model") not in (1, 2):
+        raise cost.fault("model", "must be 1 (piecewise) or 2 (polynomial)")
+    count = int(cost.number("n")) * (2 if cost.number("model") == 1 else 1)
+    terms = replace(cost, values={"terms": cells[4:][: max(count, 0)]}).numbers("terms", count)
+    return replace(cost, values={**head, "terms": terms})
+
+
+def _plant(
+    name: str,
+    fuel: str,
+    row: Entry,
+    cost: Entry | None,
+    load: dict[str, float],
+    all_load: float,
+    notes: Notes,
+) -> Plant | None:
+    bus, low, high = row.name("bus"), row.number("Pmin", limit=True), row.number("Pmax", limit=True)
+    if low > high:
+        raise row.fault("Pmin", f"{low:g} is over Pmax, which is {high:g}")
+    if low == high == 0:
+        notes.drop("generators with no active power", name)
+        return None
+    free = cost is None or not any(cost.get("terms"))
+    if low == high and (high < 0 or (free and fuel in ("none", "other"))):
+        notes.assume("generators with a fixed output and no cost count against the load", name)
+        load[bus] -= high
+        return None
+    if high >= NO_LIMIT_FROM:
+        notes.assume("a generator with no upper limit can meet twice the whole load", name)
+        high = max(2 * all_load, low)
+    offset = 0.0
+    if high <= 0:
+        notes.assume("a dispatchable load is full load, and a unit that relieves it", name)
+        load[bus], offset = load[bus] - low, low
+    elif low < 0:
+        notes.drop("the range under 0 MW of generators", name)
+    low, high = max(low - offset, 0), high - offset
+    stated: dict[str, Any] = {"p_min_mw": low}
+    if (ramp := 2 * row.number("ramp_30", 0, limit=True)) > 0:
+        stated |= {"ramp_up_mw": ramp, "ramp_down_mw": ramp}
+    if cost is not None and cost.get("terms"):
+        points = _points(cost, low + offset, high + offset, name, notes)
+        stated |= cost_fields([(mw - offset, usd) for mw, usd in points], high, name, notes)
+        stated |= {"no_load_cost": 0.0} if offset else {}
+        if cost.number("startup") > 0:
+            stated["startups"] = (Startup(off_h=0, cost=cost.number("startup")),)
+        if cost.number("shutdown"):
+            notes.drop("shut-down costs", name)
+    return Plant(name, bus, fuel, high, stated)
+
+
+def _points(cost: Entry, low: float, high: float, name: str, notes: Notes) -> list[Point]:
+    terms = cost.get("terms")
+    if cost.number("model") == 1:
+        return list(zip(terms[::2], terms[1::2], strict=True))
+    return polynomial_points(terms, low, high, name, notes)

@@ -1,0 +1,101 @@
+"""What a reader takes from a file, before a recipe completes it."""
+
+from dataclasses import dataclass, field
+from math import inf, pi
+from typing import Any, Literal
+
+from ucgna.case.case import Profile
+from ucgna.case.elements import Bus, Line, Reserve, Storage
+
+JOULES_PER_MMBTU = 1.05505585262e9
+PASCALS_PER_BAR = 1e5
+ATMOSPHERE_BAR = 1.01325
+GAS_CONSTANT = 8.314462618  # J/(mol K)
+
+
+@dataclass
+class Plant:
+    """A generator. `stated` holds the fields of a `Unit` that its file gives."""
+
+    name: str
+    bus: str
+    fuel: str
+    p_max_mw: float
+    stated: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class PowerNetwork:
+    file: str
+    buses: list[Bus] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    plants: list[Plant] = field(default_factory=list)
+    profiles: list[Profile] = field(default_factory=list)
+    reserves: list[Reserve] = field(default_factory=list)
+    storage: list[Storage] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    demand_mw: dict[str, float] = field(default_factory=dict)  # by bus, before any netting
+    rows: dict[str, str] = field(default_factory=dict)  # the plant in each row, left out or not
+
+
+@dataclass
+class Node:
+    name: str
+    pressure_min_bar: float
+    pressure_max_bar: float
+    supply_kg_s: float | None = None  # the most; None if it is no source
+    zone: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+    def add_supply(self, kg_s: float) -> None:
+        self.supply_kg_s = (self.supply_kg_s or 0.0) + kg_s
+
+
+@dataclass
+class Arc:
+    """`backwards` says what it is to gas that runs from `end` to `start`."""
+
+    name: str
+    kind: Literal["pipe", "compressor", "regulator", "valve", "short pipe"]
+    start: str
+    end: str
+    resistance: float = 0.0  # Pa^2 per (kg/s)^2
+    ratio_min: float = 0.0
+    ratio_max: float = inf
+    backwards: Literal["same", "valve", "shut"] = "same"
+
+
+@dataclass
+class GasNetwork:
+    file: str
+    nodes: dict[str, Node] = field(default_factory=dict)
+    arcs: list[Arc] = field(default_factory=list)
+    deliveries: dict[str, tuple[str, float]] = field(default_factory=dict)  # junction, kg/s
+    heating_value_mj_kg: float | None = None
+    base_flow_kg_s: float | None = None
+    idle_deliveries: set[str] = field(default_factory=set)  # out of service
+
+
+@dataclass
+class Link:
+    """One unit's fuel: from a junction, or from the junction of a delivery."""
+
+    file: str
+    unit: str
+    row: int | None = None
+    junction: str | None = None
+    delivery: str | None = None
+    heat: tuple[float, float, float] | None = None  # quadratic, linear, no-load; MMBtu/h from MW
+
+
+def loss_resistance(loss: float, diameter_m: float, sound_speed_squared: float) -> float:
+    """In Pa^2 per (kg/s)^2. A pipe's `loss` is friction * length / diameter."""
+    return loss * sound_speed_squared / (pi * diameter_m**2 / 4) ** 2
+
+
+def position(lat: object, lon: object) -> dict[str, Any]:
+    """Fields for a place on Earth; none for the coordinates of a drawing."""
+    if isinstance(lat, float) and isinstance(lon, float) and abs(lat) <= 90 and abs(lon) <= 360:
+        return {"lat": lat, "lon": lon}
+    return {}

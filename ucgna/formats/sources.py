@@ -1,0 +1,123 @@
+"""Open a source and tell its format from its content."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from ucgna.case.archives import ZIP_MARK, unpack
+from ucgna.case.findings import Findings, printable, quoted
+from ucgna.case.limits import MAX_FILE_BYTES
+from ucgna.case.text_files import decode, read_bytes
+from ucgna.errors import Fault, InputError
+from ucgna.formats.entries import Entry, parse_json
+from ucgna.formats.gaslib_xml import parse_xml
+from ucgna.formats.matlab import parse_matlab
+from ucgna.formats.notes import Notes
+from ucgna.formats.pandapower_nets import named_net
+from ucgna.formats.recipe import parse_recipe
+
+_KNOWN = (
+    "MATPOWER, pandapower JSON, pglib-uc, matgas, GasLib, pandapipes JSON, "
+    "a link file, a table of unit and junction, or a recipe"
+)
+_MATLAB = re.compile(r"^[ \t]*(?:(?:\w+\.)(bus|junction)[ \t]*=|baseMVA[ \t]*=)", re.MULTILINE)
+_TOML = re.compile(r"""^[ \t]*(?:[\w."'-]+[ \t]*=|\[[\w ."'-]+\][ \t]*(?:#|$))""", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Source:
+    format: str
+    file: str
+    content: Any
+    packed: bool = False
+
+
+def open_source(source: object, notes: Notes, folder: Path = Path()) -> list[Source]:
+    """A file, an archive's files, a pandapower net, or the name of one."""
+    if type(source).__name__ == "pandapowerNet":
+        return [Source("pandapower", printable(str(getattr(source, "name", "") or "net")), source)]
+    if not isinstance(source, str | os.PathLike) or "\0" in os.fspath(source):
+        raise InputError(f"{quoted(source)} is not a file, a pandapower net or a network's name")
+    name = os.fspath(source)
+    path = folder / os.path.expanduser(name)
+    if not os.path.exists(path) and name.isidentifier():
+        return [Source("pandapower", name, named_net(name))]
+    if not os.path.exists(path):
+        raise InputError(f"{str(path)!r} does not exist")
+    file, data = printable(path.name), read_bytes(path, MAX_FILE_BYTES)
+    if data.startswith(ZIP_MARK):
+        entries = unpack(data, file, lambda names: _gaslib_entries(names, file, notes))
+        return [
+            _xml(_text(content, printable(entry), notes), printable(PurePosixPath(entry).name), True)
+            for entry, content in entries.items()
+        ]
+    if data.startswith(b"\x80"):
+        message = "is a pickle, which could run code; save the net with to_json"
+        raise InputError(Fault(message, file))
+    return [_recognised(_text(data, file, notes), file, path.parent)]
+
+
+def _text(data: bytes, file: str, notes: Notes) -> str:
+    findings = Findings()
+    text = decode(data, file, findings)
+    for warning in findings.warnings:
+        notes.assume(str(warning))
+    return text
+
+
+def _gaslib_entries(names: list[str], file: str, notes: Notes) -> list[str]:
+    real = sorted(name for name in names if not PurePosixPath(name).name.startswith("."))
+    networks, scenarios = ([n for n in real if n.lower().endswith(e)] for e in (".net", ".scn"))
+    if "xl/workbook.xml" in names:
+        message = "is a workbook; one that holds a case needs no import, so solve or check it"
+        raise InputError(Fault(message, file))
+    if len(networks) > 1 or not (networks or scenarios):
+        message = f"holds {len(networks)} GasLib .net files, not one; unpack it and name the files"
+        raise InputError(Fault(message, file))
+    chosen = networks + scenarios[:1]
+    if others := [printable(n) for n in real if n not in chosen and not n.endswith("/")]:
+        notes.drop(f"other files in {file}", *others)
+    return chosen
+
+
+def _recognised(text: str, file: str, folder: Path) -> Source:
+    first = text.lstrip()[:1]
+    if first == "<":
+        return _xml(text, file, False)
+    if first == "{":
+        return _json(Entry(parse_json(text, file), file))
+    if found := _MATLAB.search(text):
+        kind = "matgas" if found[1] == "junction" else "MATPOWER"
+        if not re.search(r"^[ \t]*(fuel|unit|bus|junction)\.", text, re.MULTILINE):
+            return Source(kind, file, parse_matlab(text, file, found[1] or "bus"))
+    top = text[:100_000]
+    if not top.lstrip('"').lower().startswith("sep=") and _TOML.search(top):
+        return Source("recipe", file, parse_recipe(text, file, folder))
+    if re.search("unit|junction", top, re.IGNORECASE):
+        return Source("link table", file, text)
+    raise InputError(Fault(f"is none of the formats that can be imported: {_KNOWN}", file))
+
+
+def _xml(text: str, file: str, packed: bool) -> Source:
+    root = parse_xml(text, file)
+    kind = {"network": "GasLib", "boundaryValue": "GasLib scenario"}.get(root.tag)
+    if root.tag == "compressorStations":
+        kind = "GasLib stations"
+    if kind is None:
+        raise InputError(Fault(f"is XML, but not GasLib's: its root is {quoted(root.tag)}", file))
+    return Source(kind, file, root, packed)
+
+
+def _json(document: Entry) -> Source:
+    keys, kind = document.values, document.values.get("_class")
+    if kind == "pandapipesNet":
+        return Source("pandapipes", document.file, document)
+    if kind == "pandapowerNet" or {"bus", "line", "ext_grid"} <= keys.keys():
+        return Source("pandapower", document.file, document)
+    if "thermal_generators" in keys:
+        return Source("pglib-uc", document.file, document)
+    if "it" in keys:
+        return Source("link file", document.file, document)
+    raise document.fault(None, f"is JSON, but none of the formats that can be imported: {_KNOWN}")
