@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def deliver(result: "Dataset", folder: Path, *, report: bool = False) -> None:
     """Write the result, print its summary, then report. Exits with 3 if it holds no schedule."""
     interrupts.finish_first()
-    from ucgna.results import describe, write_result
+    from ucgna.results import describe, summary, write_result
 
     scheduled = result.attrs["status"] in ("optimal", "feasible")
     if not scheduled:
@@ -30,6 +30,11 @@ def deliver(result: "Dataset", folder: Path, *, report: bool = False) -> None:
         raise typer.Exit(Exit.NO_SCHEDULE)
     say(describe(result))
     say(f"\nWritten to {folder}")
+    if (pressures := summary(result)["true_pressures"]) and not pressures["recovered"]:
+        note(
+            f"warning: in {len(pressures['periods_not_recovered'])} of {result.sizes['period']} "
+            "periods no pressures were found that meet the Weymouth equation"
+        )
     if report:
         _write_report(folder)
 

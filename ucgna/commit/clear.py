@@ -21,7 +21,7 @@ from ucgna.commit.workbench import Workbench
 from ucgna.errors import Fault, InputError
 from ucgna.model.day import Day
 from ucgna.model.matrices import compile_day
-from ucgna.results import Run, build_result
+from ucgna.results import Run, build_result, recover_pressures
 from ucgna.solvers.clock import Clock
 
 
@@ -57,7 +57,8 @@ def clear(
         )
         run = replace(run, status="infeasible", reason=reason)
     operation = operation_of(matrices, answer) if answer else None
-    return build_result(case, operation, replace(run, seconds=clock.elapsed))
+    result = recover_pressures(case, build_result(case, operation, run))
+    return result.assign_attrs(seconds=clock.elapsed)
 
 
 def _answer(bench: Workbench, on: Commitment, clock: Clock) -> Answer | None:

@@ -11,8 +11,11 @@ from ucgna.commit.runner import Question, run_job
 from ucgna.commit.settings import Settings, require_stress
 from ucgna.model.day import Day
 from ucgna.model.matrices import Customise
-from ucgna.results import Progress
+from ucgna.results import Progress, recover_pressures
 from ucgna.solvers.clock import Clock
+
+# Kept from the search for the true pressures: so much per connection and period, up to a share.
+_PRESSURE_SECONDS, _PRESSURE_SHARE = 2e-4, 0.1
 
 
 def solve(
@@ -59,4 +62,9 @@ def solve(
         keep_start=keep_start and start is not None,
         customise=customise,
     )
-    return run_job(question, time_limit - began.elapsed, on_progress)
+    kept = min(
+        _PRESSURE_SECONDS * len(case.connections) * case.periods, _PRESSURE_SHARE * time_limit
+    )
+    result = run_job(question, time_limit - kept - began.elapsed, on_progress)
+    result = recover_pressures(case, result, max(time_limit - began.elapsed, kept))
+    return result.assign_attrs(seconds=began.elapsed)

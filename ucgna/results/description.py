@@ -112,12 +112,16 @@ def _features(facts: dict[str, Any]) -> Rows:
 def _pressures(found: dict[str, Any]) -> Rows:
     unsearched = found["periods_not_searched"]
     missed = [period for period in found["periods_not_recovered"] if period not in unsearched]
-    lines = ["meet the Weymouth equation in every period"] if found["recovered"] else []
+    lines = []
+    if found["recovered"]:
+        worst = f"{found['largest_residual_bar2']:.1g} bar^2, on pipe {found['worst_pipe']}"
+        lines += ["meet the Weymouth equation in every period", f"largest residual {worst}"]
     if missed:
+        misses = sorted(found["missed_by_bar2"].items(), key=lambda item: -item[1])
         lines += [
             f"WARNING: none found that meet the Weymouth equation in {_spans(missed)}",
             "the gas flows there may not be physically possible",
-            f"pipe {found['worst_pipe']} misses by {found['largest_residual_bar2']:.4g} bar^2",
+            *_named([(f"pipe {pipe}", f"misses by {bar2:.4g} bar^2") for pipe, bar2 in misses]),
         ]
     if unsearched:
         lines.append(f"WARNING: not checked against the Weymouth equation in {_spans(unsearched)}")

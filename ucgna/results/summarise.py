@@ -10,6 +10,7 @@ from ucgna.case.bids import PRICE_TOLERANCE
 from ucgna.results.strict_json import plain
 from ucgna.results.variables import ALL_GAS_COSTS, ALL_POWER_COSTS, JSON_ATTRIBUTES, RECOVERED
 
+_NO_MISS_BAR2 = 1e-3
 _HEADLINE = (
     *("format", "status", "objective", "lower_bound", "gap", "seconds", "method"),
     *("power_stress", "gas_stress", "command", "solver", "case_name", "case_hash", "beta"),
@@ -111,12 +112,15 @@ def _true_pressures(result: xr.Dataset) -> dict[str, Any] | None:
     missed, residual = result[RECOVERED].values == 0, abs(result["weymouth_residual_bar2"].values)
     known = np.isfinite(residual)
     worst = np.where(known, residual, -1).max(axis=0)
+    misses = np.where(known & missed[:, None], residual, 0).max(axis=0)
+    pipes = result["connection"].values
     return {
         "recovered": not missed.any(),
         "periods_not_recovered": result["period"].values[missed],
         "periods_not_searched": result["period"].values[missed & ~known.any(axis=1)],
         "largest_residual_bar2": worst.max() if known.any() else None,
-        "worst_pipe": result["connection"].values[worst.argmax()] if known.any() else None,
+        "worst_pipe": pipes[worst.argmax()] if known.any() else None,
+        "missed_by_bar2": {pipes[k]: misses[k] for k in np.flatnonzero(misses > _NO_MISS_BAR2)},
     }
 
 

@@ -24,10 +24,11 @@ def recover_pressures(
     """The result, with flows and pressures that meet the Weymouth equation where some are found.
 
     Supplies, withdrawals, shed and burn stay as they are. Periods not reached in `time_limit`
-    seconds count as not recovered. A result with no schedule or no gas comes back as it is.
+    seconds, or before Ctrl-C, count as not searched. A result with no schedule or no pipe comes
+    back as it is.
     """
     deadline = monotonic() + time_limit
-    if not has_schedule(result) or not result.sizes["connection"]:
+    if not has_schedule(result) or not (result["connection_kind"].values == "pipe").any():
         return result
     # Checking a large case again would take longer than the search.
     if not (isinstance(case, Case) and case_hash(case) == result.attrs["case_hash"]):
@@ -38,12 +39,18 @@ def recover_pressures(
     network = WeymouthSearch(case, flows.max(), pressures.max())
     true_flow, residual = np.full((2, *flows.shape), nan)
     true_bar, recovered = np.full(pressures.shape, nan), np.zeros(case.periods, dtype=np.int8)
-    for t in range(case.periods):
-        if monotonic() < deadline and (state := network.search(flows[t], deadline)):
-            residual[t, network.pipes] = state.residual_bar2
+    try:
+        for t in range(case.periods):
+            if monotonic() >= deadline or not (state := network.search(flows[t], deadline)):
+                continue
             inlet = state.pressure_bar[network.inlets[network.pipes]] ** 2
             if (abs(state.residual_bar2) <= _TOLERANCE_BAR2 + _RELATIVE_TOLERANCE * inlet).all():
                 true_flow[t], true_bar[t], recovered[t] = state.flow_mmbtu_h, state.pressure_bar, 1
+            elif monotonic() >= deadline:
+                break  # a search that was cut short is no failure
+            residual[t, network.pipes] = state.residual_bar2
+    except KeyboardInterrupt:  # it must not cost the schedule
+        result = result.assign_attrs(stopped_by="interrupt")
     tables = {
         "true_pressure_bar": true_bar,
         "true_flow_mmbtu_h": true_flow,
