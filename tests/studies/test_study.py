@@ -6,9 +6,11 @@ import pytest
 import xarray as xr
 
 import ucgna
+from tests.oracle.random_features import random_market
 from tests.studies.builders import PAID, two_towns, unit
 from ucgna.case import Bid, Supply
 from ucgna.studies import read_study, study
+from ucgna.studies.answer import answer
 
 DESIGNS = ["sequential", "joint", "aware"]
 
@@ -54,7 +56,7 @@ def test_sequential_claims_no_optimality(tmp_path):
 
 def test_sequential_is_blind_to_the_price_of_gas(tmp_path):
     coal, gas = two_towns().units
-    case = two_towns(units=(coal, gas, unit("oil", "east", 100, 55)))
+    case = two_towns(units=(coal, gas, unit("oil", "east", 100, 62)))
     _, result = cleared(case, tmp_path)
     np.testing.assert_allclose(result.mw, [[85, 40, 0]], atol=0.01)
     np.testing.assert_allclose(result.power_price, [[20, 50]], atol=0.01)
@@ -126,3 +128,21 @@ def test_bad_input_is_refused_before_any_solve(tmp_path):
         study("tiny", tmp_path / "case")
     with pytest.raises(ucgna.InputError, match="not a study"):
         read_study(tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_full_market_day_balances_under_every_design(tmp_path, seed):
+    accounts, _ = cleared(random_market(seed), tmp_path)
+    assert accounts.objective.sel(design=["sequential", "joint"]).notnull().all()
+    assert not accounts.invalid_hours.sel(design="aware") > 0
+
+
+def test_the_answer_owns_up_to_a_search_that_stopped_early():
+    coal, gas = two_towns().units
+    accounts = study(two_towns(units=(coal, gas, unit("oil", "east", 100, 100))), threads=1)
+    accounts["status"] = ("design", ["feasible"] * 3)
+    accounts["gap"] = xr.DataArray([np.nan, 100, 300], dims="design") / accounts.objective
+    assert "$1,080 (26.4%, proved to lie between $780 and $1,180)" in answer(accounts, False)
+    assert answer(accounts, True).startswith("Gas awareness costs at most $100 against joint")
+    accounts["gap"] *= np.nan
+    assert "(26.4%, not proved)" in answer(accounts, False)

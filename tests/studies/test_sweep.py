@@ -238,6 +238,14 @@ def test_the_command_ends_with_a_report(run_cli, scenario, out):
     assert (out / "report.html").is_file()
 
 
+def test_a_local_pool_gives_each_solve_its_share_of_the_cores(scenario, out, mine, monkeypatch):
+    monkeypatch.setattr("dask.system.CPU_COUNT", 4)
+    text = f"case = '{mine}'\ngas_stress = [0.4, 0.5]\ngap = 0.005\ntime_limit = 77"
+    for folder in sweep(scenario(text), out, workers=2).folder.values.flat:
+        settings = ucgna.summary(ucgna.read_result(out / folder))["settings"]
+        assert (settings["threads"], settings["gap"], settings["time_limit"]) == (2, 0.005, 77)
+
+
 def test_bad_arguments(scenario, out, monkeypatch):
     with pytest.raises(ucgna.InputError, match="workers"):
         sweep(scenario(GRID), out, workers=0)

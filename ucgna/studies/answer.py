@@ -1,6 +1,6 @@
 """What gas awareness costs and what it avoids, in one sentence."""
 
-from math import isnan
+from math import isfinite, isnan
 
 import xarray as xr
 
@@ -11,11 +11,19 @@ def answer(accounts: xr.Dataset, joint_is_valid: bool) -> str:
         return "No valid schedule was found, so the cost of gas awareness is not known."
     if not _cleared(joint):
         first = "Joint clearing found no schedule to compare gas awareness with"
-    elif joint_is_valid:
-        # The two differ only by their gaps: the joint schedule is itself a gas-aware one.
+    elif not joint_is_valid:
+        effect = _against(aware, joint, _proved(aware, joint))
+        first = f"Against joint clearing, gas awareness {effect}"
+    elif _within_gap(joint):
+        # The joint schedule is itself a gas-aware one.
         first = "Gas awareness costs nothing against joint clearing, whose bids are all valid"
     else:
-        first = f"Against joint clearing, gas awareness {_against(aware, joint)}"
+        most = _slack(joint)
+        cost = f"at most ${most:,.0f}" if isfinite(most) else "an unknown amount"
+        first = (
+            f"Gas awareness costs {cost} against joint clearing, "
+            "which stopped short of its gap with all bids valid"
+        )
     if not _cleared(sequential):
         return f"{first}; sequential clearing found no schedule."
     return f"{first}; against sequential clearing, it {_against(aware, sequential)}."
@@ -25,14 +33,36 @@ def _cleared(design: xr.Dataset) -> bool:
     return not isnan(design["objective"].item())
 
 
-def _against(aware: xr.Dataset, other: xr.Dataset) -> str:
+def _within_gap(design: xr.Dataset) -> bool:
+    return bool(design["status"].item() == "optimal")
+
+
+def _slack(design: xr.Dataset) -> float:
+    """How far its objective may lie above the best possible, in $."""
+    return float(design["gap"].item() * abs(design["objective"].item()))
+
+
+def _proved(aware: xr.Dataset, joint: xr.Dataset) -> str:
+    """Where a search stopped early, the difference found is only one value of a range."""
+    if _within_gap(aware) and _within_gap(joint):
+        return ""
+    extra = aware["objective"].item() - joint["objective"].item()
+    least, most = extra - _slack(aware), extra + _slack(joint)
+    if not isfinite(least + most):
+        return "not proved"
+    return f"proved to lie between ${max(least, 0.0):,.0f} and ${max(most, 0.0):,.0f}"
+
+
+def _against(aware: xr.Dataset, other: xr.Dataset, caveat: str = "") -> str:
     base = other["objective"].item()
     extra = aware["objective"].item() - base
-    share = f" ({abs(extra / base):.1%})" if base else ""
     if abs(extra) < 0.5:
-        cost = "leaves the objective as it is"
+        cost, share = "leaves the objective as it is", ""
     else:
-        cost = f"{'raises' if extra > 0 else 'lowers'} the objective by ${abs(extra):,.0f}{share}"
+        cost = f"{'raises' if extra > 0 else 'lowers'} the objective by ${abs(extra):,.0f}"
+        share = f"{abs(extra / base):.1%}" if base else ""
+    if aside := ", ".join(filter(None, (share, caveat))):
+        cost += f" ({aside})"
     hours = other["invalid_hours"].item()
     if not hours:
         return f"{cost} and has no losses to avoid"

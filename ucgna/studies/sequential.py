@@ -50,8 +50,9 @@ def clear_in_sequence(question: Question, on_progress: Listener | None = None) -
 
 
 def _operation(question: Question, on_progress: Listener | None) -> Operation:
-    case = question.case
-    blind = replace(question, case=_with_free_gas(case), time_limit=question.time_limit / 2)
+    case, ends_at = question.case, time.monotonic() + question.time_limit
+    share_s = question.time_limit / 2
+    blind = replace(question, case=_with_free_gas(case), time_limit=share_s)
     power = _scheduled(blind.solve(on_progress, bid_validity=False), "blind to gas")
     burn = _burn(case, power)
     asked = _by_plant(case, burn)
@@ -64,7 +65,8 @@ def _operation(question: Question, on_progress: Listener | None) -> Operation:
         def limit(m: Model) -> None:
             _limit_redispatch(m, case, committed, allowed)
 
-        power = blind.solve(on_progress, bid_validity=False, customise=limit)
+        again = replace(blind, time_limit=max(ends_at - time.monotonic(), share_s))
+        power = again.solve(on_progress, bid_validity=False, customise=limit)
         burn = _burn(case, _scheduled(power, "with the gas that was delivered"))
         asked = _by_plant(case, burn)
         gas = clear_gas(case, question.gas_stress, asked, np.zeros(asked.shape))
