@@ -18,9 +18,9 @@ def report(
     """Write report.html, and each figure as PNG and SVG."""
     from ucgna.report import report as write_report
 
-    say(f"Written to {write_report(folder, _show_progress)}")
+    say(f"Written to {write_report(folder, show_pages_done)}")
 
 
-def _show_progress(done: int, total: int) -> None:
+def show_pages_done(done: int, total: int) -> None:
     if done % _NEWS_EVERY_PAGES == 0:
         note(f"{done} of {total} pages")

@@ -80,7 +80,7 @@ def study(
     if cleared.any():
         say(f"{_side_by_side(accounts)}\n\n{accounts.attrs['answer']}\n\nWritten to {folder}")
         if not no_report:
-            add_report(folder)
+            add_report(folder, quiet)
     if not cleared.sel(design="aware"):
         raise typer.Exit(Exit.NO_SCHEDULE)
 

@@ -13,6 +13,7 @@ from typer import Option
 from ucgna.cli import interrupts
 from ucgna.cli.clock import elapsed_s
 from ucgna.cli.options import OutOption
+from ucgna.cli.report import show_pages_done
 from ucgna.cli.terminal import Exit, counted, note, say
 
 if TYPE_CHECKING:
@@ -65,17 +66,17 @@ def sweep(
     statuses = ", ".join(f"{n:,} {name}" for name, n in Counter(points["status"]).most_common())
     say(f"{counted(len(points), 'point')}: {statuses}.\nWritten to {folder}")
     if not no_report:
-        add_report(folder)
+        add_report(folder, quiet)
     if len(unsolved) == len(points):
         raise typer.Exit(Exit.NO_SCHEDULE)
 
 
-def add_report(folder: Path) -> None:
+def add_report(folder: Path, quiet: bool) -> None:
     """The results are already written, so nothing that goes wrong here is fatal."""
     try:
         from ucgna.report import report
 
-        report(folder)
+        report(folder, None if quiet else show_pages_done)
     except (Exception, KeyboardInterrupt) as error:
         cause = str(error) or type(error).__name__
         note(f"warning: the results are written, but the report is not: {cause}")

@@ -47,10 +47,11 @@ def _designs(study: xr.Dataset, with_pages: Collection[str]) -> Table:
     designs = names(study, "design")
     columns = [
         Column("Design", [Cell(d, link=link_to(d if d in with_pages else "")) for d in designs]),
-        numbers("System cost", "$", study["system_cost"].values),
+        numbers("Objective", "$", study["objective"].values),
         numbers("Losses", "$", study["losses"].values),
+        numbers("Invalid bids", "h", study["invalid_hours"].values, None),
         numbers("Gap", "%", 100 * study["gap"].values, 2),
-        texts("Status", names(study, "status")),
+        texts("Status", (status.replace("_", " ") for status in names(study, "status"))),
         texts("What it does", (_MEANINGS.get(design, "") for design in designs)),
     ]
     if any(reasons := names(study, "reason")):

@@ -50,7 +50,7 @@ def sweep_page(sweep: xr.Dataset) -> Page:
     sizes = (f"{name.replace('_', ' ')} ({sweep.sizes[name]})" for name in axes_of(sweep))
 
     status = [
-        Cell(str(text), link=link_to(str(folder)))
+        Cell(str(text).replace("_", " "), link=link_to(str(folder)))
         for text, folder in zip(table["status"], table["folder"], strict=True)
     ]
     columns = [
