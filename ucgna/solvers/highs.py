@@ -64,6 +64,7 @@ class LinearSolver:
         outcome = self._run(clock)
         if outcome == "failed":
             highs.clearSolver()
+            highs.setOptionValue("threads", 0)  # HiGHS refuses 1 if the caller ran it with more
             outcome = self._run(clock)
         if outcome != "optimal":
             return Solution.without_point(outcome, np.inf if outcome == "infeasible" else -np.inf)
