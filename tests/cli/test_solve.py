@@ -28,6 +28,17 @@ def test_solve_writes_a_result_that_verifies(run_cli, solved):
     assert run_cli("verify", "tiny", folder).returncode == 0
 
 
+def test_pressures_that_cannot_be_true_are_a_warning(run_cli, solved, case, set_cell, tmp_path):
+    assert summary(solved[1])["true_pressures"]["recovered"]
+    # The trunk must lose 60 - 45 bar or more, and in period 1 its flow makes far less.
+    set_cell(case / "junctions.csv", 3, "pressure_min_bar", 60)
+    set_cell(case / "junctions.csv", 4, "pressure_max_bar", 45)
+    done = run_cli("solve", case, "--quiet", "--no-report", "--out", tmp_path / "out")
+    assert done.returncode == 0
+    assert "no pressures were found that meet the Weymouth equation" in done.stderr
+    assert "pipe trunk" in done.stdout
+
+
 def test_verify_exits_1_on_an_edited_schedule(run_cli, earlier, set_cell):
     set_cell(earlier / "schedule.csv", 2, "mw", 123.456)
     done = run_cli("verify", "tiny", earlier)

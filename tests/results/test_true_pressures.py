@@ -1,10 +1,13 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import fsolve
 
+import ucgna
 from tests.commit.builders import junction, pipe
 from tests.oracle import clear, enumerate_optimum, random_case
 from tests.results.examples import power_only, result_of
@@ -81,6 +84,38 @@ def test_a_mesh_agrees_with_an_independent_solution(mesh):
     assert "meet the Weymouth equation in every period" in describe(result)
 
 
+def test_clear_and_solve_recover_a_pipe_that_runs_backwards(mesh):
+    """With b to c stated as c to b the cone has a solution, but the real flow is the same."""
+    case = mesh[0]
+    turned = [pipe("c", "b", c.resistance) if c.name == "b-c" else c for c in case.connections]
+    case = as_case(replace(case, connections=tuple(turned)))
+    signs = np.array([-1 if ends == "bc" else 1 for ends in RESISTANCES])
+    for result in ucgna.solve(case), ucgna.clear(case, np.zeros((3, 0))):
+        assert result.gas_shed_mmbtu_h.values == approx(0, abs=1e-3)
+        for t, scale in enumerate(case.profiles[0].multipliers):
+            flows, pressures = nodal_solution(scale)
+            assert result.true_flow_mmbtu_h.values[t] == approx(signs * flows, abs=0.01)
+            assert result.true_pressure_bar.values[t] == approx(pressures, abs=1e-4)
+        assert summary(result)["true_pressures"]["reversed_pipes"] == ["c-b"]
+        assert "gas running backwards in c-b" in describe(result)
+        assert verify(case, result).faults == ()
+
+
+def test_a_caller_may_have_run_highs_on_more_threads(mesh):
+    """HiGHS keeps the first number of threads that a thread of ours asks for."""
+
+    def cleared():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        assert highs.run() == highspy.HighsStatus.kOk
+        return ucgna.clear(mesh[0], np.zeros((3, 0)))
+
+    with ThreadPoolExecutor(1) as fresh:
+        assert fresh.submit(cleared).result().pressures_recovered.all()
+
+
 def test_the_claim_survives_the_files(mesh, tmp_path):
     case, result = mesh
     write_result(result, tmp_path)
@@ -115,6 +150,7 @@ def test_a_drop_that_the_flow_cannot_make_is_a_plain_warning():
     assert np.isnan(result.true_pressure_bar.values[1]).all()
     assert result.weymouth_residual_bar2.values[:, 0] == approx([0, 1000], abs=1e-4)
     assert "WARNING: none found that meet the Weymouth equation in period 2" in describe(result)
+    assert "pipe a-b  misses by 1000 bar^2" in describe(result)
     verdict = verify(case, result)
     assert verdict.ok
     assert "In 1 of 2 periods" in verdict.notes[0]
@@ -135,8 +171,13 @@ def test_a_compressor_and_a_valve_keep_their_ratios_with_no_upper_pressure():
         Connection(name="down", kind="valve", from_junction="c", to_junction="d", ratio_max=0.75),
     ]
     junctions = [junction(name, 1000 * (name == "d"), pressure_max_bar=np.inf) for name in "abcd"]
-    result = recover_pressures(*gas_market(junctions, links, (1.0,)))
+    case, result = gas_market(junctions, links, (1.0,))
+    result = recover_pressures(case, result)
     assert result.true_pressure_bar.values[0] == approx([40, 50, 40, 30], abs=1e-4)
+    result.true_flow_mmbtu_h.values[0] *= -1
+    backwards = [str(f) for f in verify(case, result).faults if "runs backwards" in f.message]
+    assert len(backwards) == 2
+    assert not any("b-c" in fault for fault in backwards)
 
 
 @pytest.mark.parametrize("seed", range(4))

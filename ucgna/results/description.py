@@ -116,6 +116,8 @@ def _pressures(found: dict[str, Any]) -> Rows:
     if found["recovered"]:
         worst = f"{found['largest_residual_bar2']:.1g} bar^2, on pipe {found['worst_pipe']}"
         lines += ["meet the Weymouth equation in every period", f"largest residual {worst}"]
+    if backwards := found["reversed_pipes"]:
+        lines.append(f"only with gas running backwards in {', '.join(_cut(backwards, 3))}")
     if missed:
         misses = sorted(found["missed_by_bar2"].items(), key=lambda item: -item[1])
         lines += [

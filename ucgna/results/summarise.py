@@ -10,7 +10,7 @@ from ucgna.case.bids import PRICE_TOLERANCE
 from ucgna.results.strict_json import plain
 from ucgna.results.variables import ALL_GAS_COSTS, ALL_POWER_COSTS, JSON_ATTRIBUTES, RECOVERED
 
-_NO_MISS_BAR2 = 1e-3
+_NO_MISS_BAR2, _NO_FLOW_MMBTU_H = 1e-3, 0.1
 _HEADLINE = (
     *("format", "status", "objective", "lower_bound", "gap", "seconds", "method"),
     *("power_stress", "gas_stress", "command", "solver", "case_name", "case_hash", "beta"),
@@ -114,6 +114,7 @@ def _true_pressures(result: xr.Dataset) -> dict[str, Any] | None:
     worst = np.where(known, residual, -1).max(axis=0)
     misses = np.where(known & missed[:, None], residual, 0).max(axis=0)
     pipes = result["connection"].values
+    backwards = (result["true_flow_mmbtu_h"].values < -_NO_FLOW_MMBTU_H).any(axis=0)
     return {
         "recovered": not missed.any(),
         "periods_not_recovered": result["period"].values[missed],
@@ -121,6 +122,7 @@ def _true_pressures(result: xr.Dataset) -> dict[str, Any] | None:
         "largest_residual_bar2": worst.max() if known.any() else None,
         "worst_pipe": pipes[worst.argmax()] if known.any() else None,
         "missed_by_bar2": {pipes[k]: misses[k] for k in np.flatnonzero(misses > _NO_MISS_BAR2)},
+        "reversed_pipes": pipes[backwards],
     }
 
 

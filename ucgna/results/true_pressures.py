@@ -14,9 +14,6 @@ from ucgna.results.summarise import has_schedule
 from ucgna.results.variables import RECOVERED, TRUE_PRESSURES
 from ucgna.results.weymouth import WeymouthSearch
 
-# A solved pipe that runs full is over its cone by solver noise, which no pressure can take up.
-_TOLERANCE_BAR2, _RELATIVE_TOLERANCE = 1e-3, 1e-5
-
 
 def recover_pressures(
     case: Case | str | os.PathLike[str], result: xr.Dataset, time_limit: float = inf
@@ -43,8 +40,7 @@ def recover_pressures(
         for t in range(case.periods):
             if monotonic() >= deadline or not (state := network.search(flows[t], deadline)):
                 continue
-            inlet = state.pressure_bar[network.inlets[network.pipes]] ** 2
-            if (abs(state.residual_bar2) <= _TOLERANCE_BAR2 + _RELATIVE_TOLERANCE * inlet).all():
+            if network.is_true(state):
                 true_flow[t], true_bar[t], recovered[t] = state.flow_mmbtu_h, state.pressure_bar, 1
             elif monotonic() >= deadline:
                 break  # a search that was cut short is no failure

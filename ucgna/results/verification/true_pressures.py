@@ -17,12 +17,15 @@ def claim(day: Day) -> Iterator[str]:
         yield f"period {t + 1}: it is said to be recovered, but a pressure or flow is missing"
     # A comparison with NaN finds no fault, which leaves the other periods out.
     exact = day.with_tables({name: np.where(claimed, table, nan) for name, table in true.items()})
-    for rule in (gas.balance, gas.flow_directions, gas.pressure_ratios, gas.pressures):
+    for rule in (gas.balance, gas.pressure_ratios, gas.pressures):
         yield from rule(exact)
-    links = day.case.connections
+    links, flow = day.case.connections, exact["gas_flow_mmbtu_h"]
+    is_pipe = [link.kind == "pipe" for link in links]  # only a pipe may run backwards
+    one_way = {"gas_flow_mmbtu_h": np.where(is_pipe, nan, flow)}
+    yield from gas.flow_directions(exact.with_tables(one_way))
     inlet, outlet, tolerance = gas.squared_ends(exact)
-    residual = inlet - outlet - column(links, "resistance") * exact["gas_flow_mmbtu_h"] ** 2
-    residual = np.where([link.kind == "pipe" for link in links], residual, nan)
+    residual = inlet - outlet - column(links, "resistance") * flow * abs(flow)
+    residual = np.where(is_pipe, residual, nan)
     yield from day.over("connection", abs(residual), tolerance, "the equation is missed", "bar^2")
     reported = day["weymouth_residual_bar2"]
     yield from day.differs("weymouth_residual_bar2", np.where(claimed, residual, reported), 1e-6)
