@@ -1,7 +1,9 @@
 """`ucgna solve`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
@@ -20,6 +22,9 @@ from ucgna.cli.progress import progress_display
 from ucgna.cli.terminal import Exit, note
 from ucgna.errors import InputError
 
+if TYPE_CHECKING:
+    from xarray import Dataset
+
 
 def solve(
     case: CaseArgument,
@@ -37,6 +42,13 @@ def solve(
     ignore_bid_validity: Annotated[
         bool, Option("--ignore-bid-validity", help="Drop bid validity and the gas price cap.")
     ] = False,
+    rolling: Annotated[
+        bool, Option("--rolling", help="Commit a long case one day at a time.")
+    ] = False,
+    overlap_h: Annotated[
+        float | None,
+        Option(metavar="HOURS", help="With --rolling: how far each day looks ahead. Default: 6."),
+    ] = None,
     start: Annotated[
         Path | None, Option(metavar="FILE", help="A commitment (period,unit,on) to try first.")
     ] = None,
@@ -66,16 +78,19 @@ def solve(
     """
     if not time_limit > 0:
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
-    labels = ["no-validity"] if ignore_bid_validity else []
+    if overlap_h is not None and not rolling:
+        raise InputError("--overlap-h needs --rolling")
+    if rolling and start is not None:
+        raise InputError("--rolling cannot take --start, which is for the whole case")
+    labels = ["no-validity"] * ignore_bid_validity + ["rolling"] * rolling
     folder = out or default_folder(case, power_stress, gas_stress, *labels)
     loaded = prepare(case, folder)
     report_s = 0.0 if no_report else clock.report_s(loaded)
-    from ucgna import commit
-
+    search = _search(rolling, overlap_h)
     try:
         interrupts.stop_the_search()
         with progress_display(quiet) as on_progress:
-            result = commit.solve(
+            result = search(
                 loaded,
                 power_stress=power_stress,
                 gas_stress=gas_stress,
@@ -98,3 +113,13 @@ def solve(
         note("Interrupted: nothing was written.")
         raise typer.Exit(Exit.NO_SCHEDULE) from None
     deliver(result, folder, report=not no_report)
+
+
+def _search(rolling: bool, overlap_h: float | None) -> "Callable[..., Dataset]":
+    if not rolling:
+        from ucgna import commit
+
+        return commit.solve
+    from ucgna.studies.rolling import solve_rolling
+
+    return solve_rolling if overlap_h is None else partial(solve_rolling, overlap_h=overlap_h)

@@ -1,5 +1,6 @@
 """A long case solved as overlapping days, each from the state that the day before left."""
 
+import json
 import os
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from ucgna.case import Case, Unit, as_case
 from ucgna.commit import solve
 from ucgna.commit.settings import require_number
 from ucgna.errors import InputError
+from ucgna.model.rules import Rules, rules_of
 from ucgna.results import Progress, Run, build_result
 
 # The days get this share of the time limit; clearing the whole case gets the rest.
@@ -38,6 +40,7 @@ def solve_rolling(
     began = time.monotonic()
     require_number("overlap", overlap_h, 0, 24 * 366)
     require_number("time limit", time_limit, 0, inf, above=True)
+    require_number("gap", gap, 0, 1)
     for name in ("start", "customise"):
         if options.pop(name, None) is not None:
             raise InputError(f"rolling days cannot take `{name}`, which is for the whole case")
@@ -50,14 +53,16 @@ def solve_rolling(
         if on_progress is not None:
             on_progress(Progress(time.monotonic() - began, inf, -inf))
 
-    kept, day_gap = [], gap
+    kept, interrupted = [], False
+    rules = [rules_of(unit, case) for unit in case.units]
     for number, day in enumerate(case.days):
-        end = min(day.stop - 1 + ceil(overlap_h / case.period_h), case.periods)
+        end = min(day[-1] + ceil(overlap_h / case.period_h), case.periods)
+        end = max([end, *(_last_period_to_see(unit, day) for unit in rules)])
         seconds = left(_SHARE_FOR_THE_DAYS) / (len(case.days) - number)
         window = _window(case, state, day.start, end)
+        day_gap = 1.0 if interrupted else gap
         result = solve(window, gap=day_gap, time_limit=seconds, on_progress=tick, **options)
-        if result.attrs["stopped_by"] == "interrupt":
-            day_gap = 1.0
+        interrupted |= result.attrs["stopped_by"] == "interrupt"
         if result.attrs["status"] == "no_solution":  # its share of the time was too short
             result = solve(window, gap=1.0, time_limit=left(1), on_progress=tick, **options)
         if "on" not in result:
@@ -72,7 +77,19 @@ def solve_rolling(
     waited = time.monotonic() - began - whole.attrs["seconds"]
     if "progress_seconds" in whole:
         whole["progress_seconds"].values[:] += waited
-    return whole.assign_attrs(seconds=whole.attrs["seconds"] + waited, method="rolling")
+    settings = json.loads(whole.attrs["settings"])
+    return whole.assign_attrs(
+        seconds=whole.attrs["seconds"] + waited,
+        method="rolling",
+        stopped_by="interrupt" if interrupted else whole.attrs["stopped_by"],
+        settings=json.dumps(settings | {"time_limit": time_limit, "overlap_h": overlap_h}),
+    )
+
+
+def _last_period_to_see(unit: Rules, day: range) -> int:
+    """A day must see any outage that would cut short the minimum up time of one of its starts."""
+    ahead = unit.may_be_on[day[-1] - 1 : day[-1] + unit.up_periods - 1]
+    return day[-1] + (0 if all(ahead) else ahead.index(False))
 
 
 def _window(case: Case, state: Case, first: int, last: int) -> Case:
