@@ -1,0 +1,73 @@
+"""Solve pglib-uc days with ucgna, Egret and PyPSA, each from reading the file to the same gap.
+
+python benchmarks/peers.py ../shared/data/sources/pglib-uc/rts_gmlc-*.json
+
+The peers live in a virtual environment of their own, which is made if it is not there.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import venv
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+RUNNER = Path(__file__).with_name("peer_runs.py")
+PEERS = ("gridx-egret==0.6.2", "pypsa==1.4.0", "highspy==1.16.1")
+COLUMNS = ("Day", "Tool", "Cost, $", "Bound, $", "Gap, %", "Time, s")
+_TOLERANCE = 1e-6
+
+
+def peer_python(folder):
+    python = folder / "bin" / "python"
+    if not python.exists():
+        venv.create(folder, with_pip=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS], check=True)
+    return python
+
+
+def run(python, tool, file, arguments):
+    command = [python, RUNNER, tool, file, str(arguments.gap), str(arguments.time_limit)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{tool} failed on {file}:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def row(file, tool, found):
+    cost, bound = found["cost"], found["bound"]
+    cells = [f"{cost:,.0f}", f"{bound:,.0f}", f"{100 * (cost - bound) / cost:.2f}"]
+    return f"| {file.stem} | {tool} | {' | '.join(cells)} | {found['seconds']:.1f} |"
+
+
+def agree(ours, theirs):
+    """Neither bound passes the other's cost, so the costs also agree within the two gaps."""
+    return max(ours["bound"], theirs["bound"]) <= (1 + _TOLERANCE) * min(
+        ours["cost"], theirs["cost"]
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--peers", type=Path, default=Path("reports/peers-venv"))
+    parser.add_argument("--gap", type=float, default=0.005)
+    parser.add_argument("--time-limit", type=float, default=150)
+    arguments = parser.parse_args()
+    python, agreed = peer_python(arguments.peers), True
+    print("| " + " | ".join(COLUMNS) + " |\n" + "|---" * len(COLUMNS) + "|")
+    for file in arguments.files:
+        ours = run(sys.executable, "ucgna", file, arguments)
+        with ThreadPoolExecutor() as pool:  # each peer uses one core
+            runs = [pool.submit(run, python, tool, file, arguments) for tool in ("Egret", "PyPSA")]
+        egret, pypsa = (future.result() for future in runs)
+        for tool, found in ("ucgna", ours), ("Egret", egret), ("PyPSA", pypsa):
+            print(row(file, tool, found), flush=True)
+        agreed &= agree(ours, egret)
+    print("\nucgna and Egret " + ("agree." if agreed else "DISAGREE: a bound passes a cost."))
+    return 0 if agreed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
