@@ -31,4 +31,6 @@ def unpack(data: bytes, file: str, choose: Callable[[list[str]], list[str]]) -> 
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(Fault(f"is a damaged or locked archive ({error})", file)) from None
+        raise InputError(
+            Fault(f"is a damaged or locked archive or workbook ({error})", file)
+        ) from None

@@ -39,7 +39,10 @@ def case_folder(source: str | os.PathLike[str]) -> Path:
     if os.path.isfile(path):
         if file_key(path.name) == file_key(SETTINGS_FILE):
             return path.parent
-        raise InputError(f"{quoted(name)} is a file, but a case is a folder with a {SETTINGS_FILE}")
+        raise InputError(
+            f"{quoted(name)} is a file, but a case is a folder with a {SETTINGS_FILE}, or an .xlsx "
+            "workbook; `ucgna import` makes one from the files of other tools"
+        )
     raise InputError(
         f"{name!r} is neither a folder nor a bundled case ({', '.join(bundled)})"
         + suggestion(name, bundled)

@@ -15,6 +15,10 @@ _TYPESET = str.maketrans(
 _OTHER = {".": ",", ",": "."}
 
 
+class StoredNumber(str):
+    """A workbook's number. It is text, in case it is a name, but its notation is never in doubt."""
+
+
 @dataclass(frozen=True)
 class Notation:
     """The marks that a table is seen to use before decimals and between thousands."""
@@ -24,6 +28,8 @@ class Notation:
 
     def read(self, cell: str) -> float:
         """Raises `ValueError`, with the reason, for anything but one clear number."""
+        if isinstance(cell, StoredNumber):
+            return float(cell)
         text = cell.translate(_TYPESET)
         if doubtful := _EITHER_WAY.fullmatch(text):
             mark = doubtful[1]
@@ -54,7 +60,7 @@ def notation_of(cells: Iterable[str], separator: str) -> Notation:
     """Judge by the numbers that can be read in one way only, else by the separator."""
     decimal: set[str] = set()
     thousands: set[str] = set()
-    for cell in set(cells):
+    for cell in {cell for cell in cells if not isinstance(cell, StoredNumber)}:
         text = cell.translate(_TYPESET)
         if _EITHER_WAY.fullmatch(text):
             continue

@@ -1,5 +1,6 @@
 """Prove from the pressure limits alone that a gas network cannot operate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -23,17 +24,29 @@ class _Floor:
     cause: "_Floor | None" = None
 
 
-def pressure_conflicts(case: Case) -> tuple[Fault, ...]:
-    """Pressure limits that cannot all hold, even with no flow. Each proves the case infeasible.
+@dataclass(frozen=True)
+class Conflict:
+    fault: Fault
+    connections: tuple[str, ...]  # that force it
 
-    Every connection keeps one end's pressure above a multiple of the other's. So least pressures
+
+def pressure_conflicts(case: Case) -> tuple[Fault, ...]:
+    """Pressure limits that cannot all hold, even with no flow. Each proves the case infeasible."""
+    return tuple(conflict.fault for conflict in find_conflicts(case.junctions, case.connections))
+
+
+def find_conflicts(nodes: Sequence[Junction], connections: Sequence[Connection]) -> list[Conflict]:
+    """Every connection keeps one end's pressure above a multiple of the other's. So least pressures
     are pushed through the network, as in Bellman-Ford, until they rest or pass a limit.
     """
-    junctions = {junction.name: junction for junction in case.junctions}
-    pushes = _pushes(case)
+    junctions = {junction.name: junction for junction in nodes}
+    pushes = _pushes(nodes, connections)
     floors = {name: _Floor(j.pressure_min_bar, name) for name, j in junctions.items()}
-    conflicts: dict[str, Fault] = {}
-    rising = dict.fromkeys(nx.dfs_postorder_nodes(case.gas_graph))
+    conflicts: dict[str, Conflict] = {}
+    graph = nx.DiGraph()
+    graph.add_nodes_from(junctions)
+    graph.add_edges_from((c.from_junction, c.to_junction) for c in connections)
+    rising = dict.fromkeys(nx.dfs_postorder_nodes(graph))
     for _ in range(len(junctions) + 1):
         risen: dict[str, None] = {}
         for name in rising:
@@ -47,15 +60,17 @@ def pressure_conflicts(case: Case) -> tuple[Fault, ...]:
                     floors[other], risen[other] = floor, None
         rising = risen
         if not rising:
-            return tuple(conflicts.values())
+            return list(conflicts.values())
     loop = _rising_loop(floors[next(iter(rising))])
-    return (*conflicts.values(), *loop)
+    return [*conflicts.values(), *loop]
 
 
-def _pushes(case: Case) -> dict[str, list[tuple[str, float, Connection]]]:
+def _pushes(
+    nodes: Sequence[Junction], connections: Sequence[Connection]
+) -> dict[str, list[tuple[str, float, Connection]]]:
     """For each junction: the others whose pressure is at least a factor times its own."""
-    pushes: dict[str, list[tuple[str, float, Connection]]] = {j.name: [] for j in case.junctions}
-    for c in case.connections:
+    pushes: dict[str, list[tuple[str, float, Connection]]] = {j.name: [] for j in nodes}
+    for c in connections:
         ratio_min, ratio_max = (0.0, 1.0) if c.kind == "pipe" else (c.ratio_min, c.ratio_max)
         if ratio_min > 0:
             pushes[c.from_junction].append((c.to_junction, ratio_min, c))
@@ -83,17 +98,21 @@ def _described(steps: list[_Floor]) -> str:
     return ", ".join(dict.fromkeys(words))
 
 
-def _over_limit(floor: _Floor, junction: Junction) -> Fault:
+def _over_limit(floor: _Floor, junction: Junction) -> Conflict:
     origin, *steps = _chain(floor)
     message = (
         f"junction {quoted(junction.name)} is forced to at least {floor.bar:.10g} bar, over its "
         f"pressure_max_bar of {junction.pressure_max_bar:.10g}, by {_described(steps)}, "
         f"from the pressure_min_bar of {origin.bar:.10g} at junction {quoted(origin.junction)}"
     )
-    return Fault(message, "connections.csv")
+    return _conflict(message, steps)
 
 
-def _rising_loop(floor: _Floor) -> list[Fault]:
+def _conflict(message: str, steps: list[_Floor]) -> Conflict:
+    return Conflict(Fault(message, "connections.csv"), tuple(s.via.name for s in steps if s.via))
+
+
+def _rising_loop(floor: _Floor) -> list[Conflict]:
     """A chain that comes back higher to a junction that it has passed."""
     chain = _chain(floor)
     passed: dict[str, int] = {}
@@ -104,5 +123,5 @@ def _rising_loop(floor: _Floor) -> list[Fault]:
                 f"the pressure at junction {quoted(step.junction)} would have to be above itself, "
                 f"around the loop of {_described(chain[first + 1 : i + 1])}"
             )
-            return [Fault(message, "connections.csv")]
+            return [_conflict(message, chain[first + 1 : i + 1])]
     return []

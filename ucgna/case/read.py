@@ -1,4 +1,4 @@
-"""Get a valid case from a folder, from a bundled name or from Python."""
+"""Get a valid case from a folder, a workbook, a bundled name or from Python."""
 
 import os
 
@@ -11,11 +11,12 @@ from ucgna.case.folders import case_folder, read_folder
 from ucgna.case.rules import apply_rules
 from ucgna.case.schema import SETTINGS_FILE
 from ucgna.case.settings import settings_record
+from ucgna.case.workbooks import is_workbook, read_workbook
 from ucgna.errors import InputError
 
 
 def read_case(source: str | os.PathLike[str]) -> Case:
-    """Read a case from its folder, or a bundled case by name.
+    """Read a case from its folder or workbook, or a bundled case by name.
 
     Raises `InputError` with every fault at once. `check_case` also gives the warnings.
     """
@@ -31,6 +32,8 @@ def valid_draft(source: Case | str | os.PathLike[str], findings: Findings) -> Dr
     if isinstance(source, Case):
         settings = settings_record(settings_of(source), SETTINGS_FILE, findings, lines={})
         content = Source(settings, tables_of(source))
+    elif isinstance(source, str | os.PathLike) and is_workbook(source):
+        content = read_workbook(source, findings)
     elif isinstance(source, str | os.PathLike):
         content = read_folder(case_folder(source), findings)
     else:

@@ -1,4 +1,4 @@
-"""The one reader of delimited text. It finds the header and the cells; it knows no meanings."""
+"""The one reader of tables. It finds the header and the cells; it knows no meanings."""
 
 import csv
 import io
@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from ucgna.case.archives import ZIP_MARK
 from ucgna.case.findings import Findings, printable, quoted
 from ucgna.case.limits import MAX_COLUMNS, MAX_ROWS, MAX_TABLE_BYTES
+from ucgna.case.sheets import Row, Sheet, read_sheets
 from ucgna.case.spreadsheet_text import unprotect
-from ucgna.case.text_files import read_text
+from ucgna.case.text_files import decode, read_bytes
 from ucgna.errors import Fault, InputError
 
 _SEPARATORS = ",;\t|"
@@ -41,8 +43,27 @@ def spelling_key(word: str) -> str:
 
 def read_table(path: Path, columns: Collection[str], findings: Findings) -> Table:
     """Read a table whose header has some of `columns`. Raises `InputError` if there is none."""
-    text = read_text(path, MAX_TABLE_BYTES, findings)
-    return parse_table(text, printable(path.name), columns, findings)
+    return table_in(read_bytes(path, MAX_TABLE_BYTES), printable(path.name), columns, findings)
+
+
+def table_in(data: bytes, file: str, columns: Collection[str], findings: Findings) -> Table:
+    """The table in a text file, or in a workbook of one sheet."""
+    if not data.startswith(ZIP_MARK):
+        return parse_table(decode(data, file, findings), file, columns, findings)
+    sheets = read_sheets(data, file, findings)
+    if len(sheets) != 1:
+        raise InputError(Fault(f"has {len(sheets)} sheets in use; this table needs just one", file))
+    return sheet_table(sheets[0], columns, findings)
+
+
+def sheet_table(sheet: Sheet, columns: Collection[str], findings: Findings) -> Table:
+    known = {spelling_key(column) for column in columns}
+    top = sheet.rows[:_HEADER_WITHIN]
+    start = max(range(len(top)), key=lambda i: _likeness(top[i][1], known))
+    if not _likeness(top[start][1], known)[0]:
+        message = f"has no header: expected a row with {', '.join(columns)}"
+        raise InputError(Fault(message, sheet.place, top[0][0]))
+    return _table(sheet.place, top[:start], iter(sheet.rows[start:]), None, findings)
 
 
 def parse_table(text: str, file: str, columns: Collection[str], findings: Findings) -> Table:
@@ -59,17 +80,32 @@ def parse_table(text: str, file: str, columns: Collection[str], findings: Findin
     if declared and declared[1] != '"':
         separators, top = declared[1] + separators, top[1:]
     start, separator = _find_header(top, separators, columns, file)
-    rows = _split(lines, start, separator, file)
-    _, header = next(rows)
-    while not header[-1]:
+    titles = [(i + 1, _cells(line, separator)) for i, line in top if i < start]
+    return _table(file, titles, _split(lines, start, separator, file), separator, findings)
+
+
+def _table(
+    file: str, titles: list[Row], rows: Iterator[Row], separator: str | None, findings: Findings
+) -> Table:
+    """`rows` begin with the header. A sheet has no separator, so no cell can have slipped."""
+    header_row, header = next(rows)
+    while header and not header[-1]:
         header.pop()
     if len(header) > MAX_COLUMNS:
         raise InputError(Fault(f"has more than the limit of {MAX_COLUMNS:,} columns", file))
-    for i, line in top:
-        if i < start:
-            _judge_title(_cells(line, separator), len(header), file, i + 1, findings)
+    for row, cells in titles:
+        _judge_title(cells, len(header), file, row, findings)
+    if separator is None:
+        below = list(rows)
+        header += [""] * (max((len(cells) for _, cells in below), default=0) - len(header))
+        rows = iter(below)
     body = list(_body(rows, header, file, findings))
-    return Table(file, header, body, start + 1, separator)
+    return Table(file, header, body, header_row, separator or ",")
+
+
+def _likeness(cells: list[str], known: set[str]) -> tuple[int, bool]:
+    """How much a row looks like the header."""
+    return len(known.intersection(map(spelling_key, cells))), any(cells[1:])
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -87,8 +123,7 @@ def _find_header(
     best, found = (0, False), None
     for i, line in top:
         for separator in separators:
-            cells = _cells(line, separator)[: MAX_COLUMNS + 1]
-            score = (len(known.intersection(map(spelling_key, cells))), any(cells[1:]))
+            score = _likeness(_cells(line, separator)[: MAX_COLUMNS + 1], known)
             if score[0] and score > best:
                 best, found = score, (i, separator)
         if best == (len(known), True):
@@ -112,9 +147,7 @@ def _judge_title(cells: list[str], width: int, file: str, row: int, findings: Fi
         findings.warn(Fault("is above the header, so it was taken for a title", file, row))
 
 
-def _split(
-    lines: list[str], start: int, separator: str, file: str
-) -> Iterator[tuple[int, list[str]]]:
+def _split(lines: list[str], start: int, separator: str, file: str) -> Iterator[Row]:
     # Strict, or an unclosed quote would swallow the rows after it in silence.
     reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True, strict=True)
     row = start + 1
@@ -129,9 +162,7 @@ def _split(
         raise InputError(Fault(message, file, row)) from None
 
 
-def _body(
-    rows: Iterator[tuple[int, list[str]]], header: list[str], file: str, findings: Findings
-) -> Iterator[tuple[int, list[str]]]:
+def _body(rows: Iterator[Row], header: list[str], file: str, findings: Findings) -> Iterator[Row]:
     width = len(header)
     for row, cells in rows:
         if not any(cells) or cells[:width] == header:

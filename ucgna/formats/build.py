@@ -34,7 +34,9 @@ def build_case(
     if has_power and has_gas and not any(unit.gas_fired for unit in tables["units"]):
         notes.assume("no unit burns gas from the network; a link file or table would join the two")
 
-    profiles = {profile.name: profile.multipliers for profile in power.profiles} | recipe["profiles"]
+    profiles = {profile.name: profile.multipliers for profile in power.profiles} | recipe[
+        "profiles"
+    ]
     settings: dict[str, Any] = power.settings | recipe.settings
     settings.pop("sources", None)
     settings.setdefault("name", "+".join(Path(file).stem.strip() for file in files) or "case")
@@ -44,21 +46,30 @@ def build_case(
         if len(multipliers) < settings["periods"]:
             message = f"has {len(multipliers)} values for {settings['periods']} periods"
             raise recipe.fault(f"profiles.{name}", message)
-    used = {"beta": has_power and has_gas, "value_of_lost_load": has_power, "gas_price_cap": has_gas}
+    used = {
+        "beta": has_power and has_gas,
+        "value_of_lost_load": has_power,
+        "gas_price_cap": has_gas,
+    }
     for key, value in DEFAULTS.items():
         if key not in settings and used.get(key, True):
             notes.assume(f"{key} is {value:g}")
             settings[key] = value
-    case = Case(
-        **{"beta": float(has_power), "value_of_lost_load": 0.0, "gas_price_cap": 0.0} | settings,
-        **{name: tuple(elements) for name, elements in tables.items()},
-        profiles=tuple(Profile(name=name, multipliers=values) for name, values in profiles.items()),
-    )
+    settings = {
+        "beta": float(has_power),
+        "value_of_lost_load": 0.0,
+        "gas_price_cap": 0.0,
+    } | settings
+    settings |= {name: tuple(elements) for name, elements in tables.items()}
+    shapes = tuple(Profile(name=name, multipliers=values) for name, values in profiles.items())
+    case = Case(**settings, profiles=shapes)
     try:
         return as_case(case)
     except InputError as error:
         origin = " with ".join(dict.fromkeys([*files, *([recipe.file] if recipe.tables else [])]))
-        raise InputError(_from_files(fault, origin or recipe.file) for fault in error.faults) from None
+        raise InputError(
+            _from_files(fault, origin or recipe.file) for fault in error.faults
+        ) from None
 
 
 def _from_files(fault: Fault, origin: str) -> Fault:

@@ -17,14 +17,17 @@ from scipy.optimize import linprog
 from ucgna.errors import InputError
 from ucgna.formats.networks import Arc
 
-_LEAST_RESISTANCE = 1e-4  # of the median pipe's, so that the flow through valves is unique
-_IDLE = 1e-6  # of the mean demand
+_WEIGHT_RANGE = (1e-4, 1e6)  # of the median pipe's; the floor makes flow through valves unique
+_SLACK = 1e-8  # an interior-point solver needs room inside the bounds
+_MOST_STEPS = 40
+_IDLE = 1e-6  # of a typical pipe's flow
 _Vector = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Flow:
     backwards: list[bool]  # by arc
+    size: list[float]  # by arc, in no particular unit
     output: dict[str, float]  # by source
     unserved: list[str]  # junctions whose demand no source can meet in full
 
@@ -37,14 +40,18 @@ def reference_flow(
     wanted = np.array(list(demand.values()))
     flows, outputs, served = np.zeros(len(arcs)), np.zeros(len(capacity)), np.zeros(len(wanted))
     if capacity and wanted.any():
-        unit = wanted[wanted > 0].mean()
+        unit = wanted.sum() / min(np.count_nonzero(wanted), 30)
         count = len(arcs) + len(capacity)
         rows = [place[a.end] for a in arcs] + [place[name] for name in capacity]
         rows += [place[a.start] for a in arcs]
         entries = ([1.0] * count + [-1.0] * len(arcs), (rows, [*range(count), *range(len(arcs))]))
         balance = sparse.csc_matrix(entries, shape=(len(place), count))
-        low = np.array([0 if a.backwards == "shut" else -np.inf for a in arcs] + [0] * len(capacity))
-        most = [mmbtu_h / unit if mmbtu_h < wanted.sum() else np.inf for mmbtu_h in capacity.values()]
+        low = np.array(
+            [0 if a.backwards == "shut" else -np.inf for a in arcs] + [0] * len(capacity)
+        )
+        most = [
+            mmbtu_h / unit if mmbtu_h < wanted.sum() else np.inf for mmbtu_h in capacity.values()
+        ]
         high = np.array([np.inf] * len(arcs) + most)
         served = _deliverable(balance, low, high, wanted / unit)
         solution = _least_friction(balance, low, high, served, [a.resistance for a in arcs])
@@ -52,12 +59,15 @@ def reference_flow(
         outputs, served = np.maximum(solution[len(arcs) :], 0) * unit, served * unit
     return Flow(
         _directions(arcs, flows.tolist(), list(demand), capacity),
+        np.abs(flows).tolist(),
         dict(zip(capacity, outputs.tolist(), strict=True)),
         [name for name, got in zip(demand, served, strict=True) if got < 0.999 * demand[name]],
     )
 
 
-def _deliverable(balance: sparse.csc_matrix, low: _Vector, high: _Vector, wanted: _Vector) -> _Vector:
+def _deliverable(
+    balance: sparse.csc_matrix, low: _Vector, high: _Vector, wanted: _Vector
+) -> _Vector:
     """The most of the demand that one-way arcs and the sources' sizes let through."""
     nodes, count = balance.shape
     found = linprog(
@@ -74,36 +84,40 @@ def _deliverable(balance: sparse.csc_matrix, low: _Vector, high: _Vector, wanted
 def _least_friction(
     balance: sparse.csc_matrix, low: _Vector, high: _Vector, served: _Vector, friction: list[float]
 ) -> _Vector:
-    (nodes, count), arcs = balance.shape, len(friction)
-    weights = np.array(friction) / np.median([r for r in friction if r > 0] or [1.0])
-    # The columns are flows, outputs, then for each arc a bound on weight * |flow|^3.
-    scale = np.cbrt(np.maximum(weights, _LEAST_RESISTANCE))
-    each, columns = np.arange(arcs), sparse.identity(count + arcs, format="csr")
-    cubes = sparse.csr_matrix(
-        (np.r_[-np.ones(arcs), -scale], (np.r_[3 * each, 3 * each + 2], np.r_[count + each, each])),
-        shape=(3 * arcs, count + arcs),
-    )
+    """Newton's method, each step a quadratic program. Power cones stall on large networks."""
+    nodes, count = balance.shape
+    weights = np.zeros(count)  # the sources' outputs cost nothing
+    typical = np.median([r for r in friction if r > 0] or [1.0])
+    weights[: len(friction)] = np.clip(np.array(friction) / typical, *_WEIGHT_RANGE)
+    columns = sparse.identity(count, format="csr")
     floors, ceilings = np.flatnonzero(np.isfinite(low)), np.flatnonzero(np.isfinite(high))
-    rows = [balance @ columns[:count], -columns[floors], columns[ceilings], cubes]
-    sides = np.r_[served, -low[floors], high[ceilings] * (1 + 1e-7), np.tile([0.0, 1, 0], arcs)]
+    rows = sparse.vstack([balance, -columns[floors], columns[ceilings]], format="csc")
+    sides = np.r_[served, -low[floors] + _SLACK, high[ceilings] * (1 + _SLACK) + _SLACK]
     cones = [clarabel.ZeroConeT(nodes), clarabel.NonnegativeConeT(len(floors) + len(ceilings))]
-    cones += [clarabel.PowerConeT(1 / 3)] * arcs
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    solution = clarabel.DefaultSolver(
-        sparse.csc_matrix((count + arcs, count + arcs)),
-        np.r_[np.zeros(count), np.ones(arcs)],
-        sparse.vstack(rows, format="csc"),
-        sides,
-        cones,
-        settings,
-    ).solve()
-    if str(solution.status) not in ("Solved", "AlmostSolved"):
-        raise InputError(
-            f"the gas flow's directions were not found ({solution.status}); "
-            "look for a resistance or a demand of an extreme size"
-        )
-    return np.array(solution.x[:count])
+
+    def least(curvature: _Vector, slope: _Vector) -> _Vector:
+        size = max(np.abs(slope).max(initial=0) / 100, 1)
+        square = sparse.diags(curvature / size, format="csc")
+        found = clarabel.DefaultSolver(square, slope / size, rows, sides, cones, settings).solve()
+        if str(found.status) not in ("Solved", "AlmostSolved"):
+            raise InputError(
+                f"the gas flow's directions were not found ({found.status}); "
+                "look for a resistance or a demand of an extreme size"
+            )
+        return np.array(found.x)
+
+    flow = least(np.sqrt(weights), np.zeros(count))
+    for _ in range(_MOST_STEPS):
+        curvature = 2 * weights * np.maximum(np.abs(flow), _IDLE)
+        step = least(curvature, weights * np.abs(flow) * flow - curvature * flow) - flow
+        trials = [flow + step / 2**halvings for halvings in range(12)]
+        best = min([flow, *trials], key=lambda trial: weights @ np.abs(trial) ** 3)
+        moved, flow = np.abs(best - flow).max(), best
+        if moved < 10 * _IDLE:
+            break
+    return flow
 
 
 def _directions(

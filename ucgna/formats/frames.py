@@ -30,12 +30,16 @@ def is_frame(value: object) -> bool:
 def frame(net: Entry, name: str) -> tuple[list[str], list[Any], list[list[Any]]]:
     """A table's columns, index and rows."""
     table = unwrapped(net.values[name], net.file)
-    parts = [table.get(k) if isinstance(table, dict) else None for k in ("columns", "index", "data")]
+    parts = [
+        table.get(k) if isinstance(table, dict) else None for k in ("columns", "index", "data")
+    ]
     columns, index, rows = parts
     if not (isinstance(columns, list) and isinstance(index, list) and isinstance(rows, list)):
         raise net.fault(name, "is not a table with columns, index and data")
     check_count(len(rows), name, net.file)
-    if len(index) != len(rows) or any(not isinstance(r, list) or len(r) != len(columns) for r in rows):
+    if len(index) != len(rows) or any(
+        not isinstance(r, list) or len(r) != len(columns) for r in rows
+    ):
         raise net.fault(name, "has rows that do not match its columns or its index")
     return [str(column) for column in columns], index, rows
 

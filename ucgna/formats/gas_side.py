@@ -10,9 +10,10 @@ import networkx as nx
 from ucgna.case import Connection, Junction, Supply, Unit
 from ucgna.case.elements import GasStorage
 from ucgna.case.limits import MAX_NUMBER, NO_LIMIT_FROM
+from ucgna.case.pressures import find_conflicts
 from ucgna.errors import Fault, InputError
 from ucgna.formats.arcs import connection_of, without_bypasses
-from ucgna.formats.directions import reference_flow
+from ucgna.formats.directions import Flow, reference_flow
 from ucgna.formats.networks import JOULES_PER_MMBTU, Arc, GasNetwork
 from ucgna.formats.notes import Notes
 from ucgna.formats.recipe import Recipe
@@ -21,6 +22,7 @@ HEATING_VALUE_MJ_KG = 52.0
 SHED_COST = 130.0
 SUPPLY_TIERS = ((0.7, 3.0), (0.3, 4.0))  # share of a source, $/MMBtu
 SUPPLY_MARGIN = 1.1
+_MOST_CLOSINGS = 20  # rounds; conflicts that remain are reported
 
 
 def gas_tables(
@@ -54,17 +56,28 @@ def gas_tables(
     offered = {name: sum(mmbtu_h for mmbtu_h, _ in tiers) for name, tiers in listed.items()}
     by_flow = rules.get("supply_basis") == "flow"
     enough, short = _enough(arcs, demand, capacity | offered)
-    flow = reference_flow(arcs, demand, dict.fromkeys(enough, inf) if by_flow else enough)
+    sizes_for_flow = dict.fromkeys(enough, inf) if by_flow else enough
+    for attempt in range(_MOST_CLOSINGS):
+        flow = reference_flow(arcs, demand, sizes_for_flow)
+        closed = _valves_to_close(arcs, flow, junctions, recipe)
+        if not closed or attempt == _MOST_CLOSINGS - 1:
+            break
+        notes.drop("valves that would break a pressure limit, taken as closed", *closed)
+        arcs = [arc for arc in arcs if arc.name not in closed]
     if flow.unserved:
         notes.assume("no source reaches all of the demand, so gas is shed", *flow.unserved)
     if by_flow:
         capacity = {name: flow.output[name] for name in capacity}
     elif "supply_tiers" in rules:
-        capacity = {name: enough[name] if size >= NO_LIMIT_FROM else size for name, size in capacity.items()}
+        capacity = {
+            name: enough[name] if size >= NO_LIMIT_FROM else size for name, size in capacity.items()
+        }
     else:
         capacity = {name: enough[name] for name in capacity}
         if short := [name for name in short if name in capacity]:
-            notes.assume(f"sources are sized to {SUPPLY_MARGIN:g} x firm demand and full burn", *short)
+            notes.assume(
+                f"sources are sized to {SUPPLY_MARGIN:g} x firm demand and full burn", *short
+            )
 
     connections = [
         connection_of(arc, backwards, per_kg_s, notes)
@@ -76,6 +89,23 @@ def gas_tables(
         "supplies": _supplies(capacity, listed, recipe, notes),
         "gas_storage": recipe.edited("gas_storage", GasStorage, ()),
     }
+
+
+def _valves_to_close(
+    arcs: list[Arc], flow: Flow, junctions: list[Junction], recipe: Recipe
+) -> list[str]:
+    """The least used valve between pressure levels that cannot be joined. Files do not say."""
+    open_arcs = [
+        connection_of(arc, backwards, 1.0, Notes())
+        for arc, backwards in zip(arcs, flow.backwards, strict=True)
+    ]
+    use = {
+        arc.name: size
+        for arc, size in zip(arcs, flow.size, strict=True)
+        if arc.kind in ("valve", "regulator") and arc.name not in recipe["connection"]
+    }
+    chains = ([n for n in c.connections if n in use] for c in find_conflicts(junctions, open_arcs))
+    return sorted({min(chain, key=use.__getitem__) for chain in chains if chain})
 
 
 def _mmbtu_h_per_kg_s(network: GasNetwork, recipe: Recipe, notes: Notes) -> float:
@@ -91,7 +121,8 @@ def _mmbtu_h_per_kg_s(network: GasNetwork, recipe: Recipe, notes: Notes) -> floa
     if network.nodes and "heating_value_mj_kg" not in rules:
         origin = f"from {network.file}" if stated else "the default"
         notes.assume(
-            f"the heating value is {mj_kg:.6g} MJ/kg ({origin}), so 1 kg/s is {per_kg_s:.6g} MMBtu/h"
+            f"the heating value is {mj_kg:.6g} MJ/kg ({origin}), "
+            f"so 1 kg/s is {per_kg_s:.6g} MMBtu/h"
         )
     return per_kg_s
 
@@ -140,7 +171,9 @@ def _enough(
     sizes = dict(capacity)
     for part in map(sorted, nx.connected_components(graph)):
         need = SUPPLY_MARGIN * sum(demand[name] for name in part)
-        own = {n: capacity[n] if capacity[n] < NO_LIMIT_FROM else need for n in part if n in capacity}
+        own = {
+            n: capacity[n] if capacity[n] < NO_LIMIT_FROM else need for n in part if n in capacity
+        }
         total = sum(own.values())
         for name, size in own.items():
             sizes[name] = size * max(need / total, 1) if total else need / len(own)

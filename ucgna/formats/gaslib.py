@@ -54,7 +54,7 @@ def read_gaslib(
         elif element.tag == "sink":
             least = quantity(element, "flowMin", xml.M3_S, file, 0)
             network.deliveries[name] = (name, max(least, 0) * gas.kg_m3)
-    if len({quantity(element, "height", xml.METRES, file, 0) for element in nodes}) > 1:
+    if len({quantity(element, "height", xml.METRES | xml.PLAIN, file, 0) for element in nodes}) > 1:
         notes.drop("the heights of junctions: pipes are level")
     network.arcs = [_arc(element, network, gas, notes) for element in arcs]
     notes.drop("arcs' own limits on flow and pressure, and losses inside stations")
@@ -89,9 +89,9 @@ def _gas(sources: list[Element], file: str, notes: Notes) -> _Gas:
 def _arc(element: Element, network: GasNetwork, gas: _Gas, notes: Notes) -> Arc:
     file, tag = network.file, element.tag
     given = attributes(element, file)
-    for end in ("from", "to"):
-        if given.name(end) not in network.nodes:
-            raise given.fault(end, f"there is no node {quoted(given.name(end))}")
+    for side in ("from", "to"):
+        if given.name(side) not in network.nodes:
+            raise given.fault(side, f"there is no node {quoted(given.name(side))}")
     arc = Arc(given.name("id"), "valve", given.name("from"), given.name("to"))
     start, end = network.nodes[arc.start], network.nodes[arc.end]
     if tag == "pipe" or (tag == "resistor" and element.find("dragFactor") is not None):
@@ -105,7 +105,9 @@ def _arc(element: Element, network: GasNetwork, gas: _Gas, notes: Notes) -> Arc:
             notes.assume("friction is Nikuradse's; compressibility is Papay's, at mid pressure")
         else:
             loss = quantity(element, "dragFactor", xml.PLAIN, file)
-            notes.assume("resistors are pipes with the same loss at a small pressure drop", arc.name)
+            notes.assume(
+                "resistors are pipes with the same loss at a small pressure drop", arc.name
+            )
         low = max(start.pressure_min_bar, end.pressure_min_bar)
         high = min(start.pressure_max_bar, end.pressure_max_bar)
         arc.kind = "pipe"
@@ -127,6 +129,8 @@ def _arc(element: Element, network: GasNetwork, gas: _Gas, notes: Notes) -> Arc:
         raise given.fault(None, "is a kind of connection that cannot be imported")
     if quantity(element, "flowMin", xml.M3_S, file, -1) >= 0:
         arc.backwards = "shut"
+    elif quantity(element, "flowMax", xml.M3_S, file, 1) <= 0:
+        arc.reverse(notes.turned)
     return arc
 
 

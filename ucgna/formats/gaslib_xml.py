@@ -67,6 +67,8 @@ def quantity(
 def measure(owner: Element, child: Element, units: Units, file: str) -> float:
     entry = Entry(child.attrib, file, f"{attributes(owner, file).label} {child.tag}")
     unit = child.get("unit", "")
+    if not unit and len(units) == 1:
+        (unit,) = units
     if unit not in units:
         raise entry.fault("unit", f"{quoted(unit)} is not one of {', '.join(units)}")
     factor, offset = units[unit]

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
+from ucgna.case.findings import quoted
 from ucgna.errors import Fault, InputError
 from ucgna.formats.build import build_case
 from ucgna.formats.gaslib import read_gaslib
@@ -80,7 +82,7 @@ def _import(given: list[Any], recipe_source: RecipeSource, first_format: str | N
     recipe = found.content if found else Recipe()
     if all(source is found for source in sources):
         for name in recipe.settings.get("sources", ()):
-            sources += open_source(name, notes, recipe.folder)
+            sources += open_source(name, notes, _folder_of(name, recipe))
         _only(sources, "recipe", "recipe")
     if all(source is found for source in sources) and not (recipe["bus"] or recipe["junction"]):
         raise InputError("there is nothing to import: name a network file, or sources in a recipe")
@@ -89,6 +91,15 @@ def _import(given: list[Any], recipe_source: RecipeSource, first_format: str | N
     except ArithmeticError:
         files = " with ".join(source.file for source in sources)
         raise InputError(Fault("has a number too large or too small to work with", files)) from None
+
+
+def _folder_of(name: str, recipe: Recipe) -> Path:
+    """A recipe's source is beside it, or else in the working folder."""
+    for folder in (recipe.folder, Path()):
+        if os.path.exists(folder / os.path.expanduser(name)) or name.isidentifier():
+            return folder
+    message = f"{quoted(name)} is not beside the recipe; put it there, or name the files after it"
+    raise recipe.fault("sources", message)
 
 
 def _networks(sources: list[Source], notes: Notes) -> tuple[Any, Any, Any]:

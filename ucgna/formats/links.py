@@ -3,7 +3,7 @@
 from ucgna.case.columns import Column, TableSchema
 from ucgna.case.findings import Findings, quoted, suggestion
 from ucgna.case.records import read_records
-from ucgna.case.tables import parse_table
+from ucgna.case.tables import table_in
 from ucgna.errors import Fault
 from ucgna.formats.entries import Entry
 from ucgna.formats.networks import JOULES_PER_MMBTU, GasNetwork, Link, Plant, PowerNetwork
@@ -30,9 +30,9 @@ def read_link_json(document: Entry, notes: Notes) -> list[Link]:
     return links
 
 
-def read_link_table(text: str, file: str, notes: Notes) -> list[Link]:
+def read_link_table(data: bytes, file: str, notes: Notes) -> list[Link]:
     findings = Findings()
-    table = parse_table(text, file, _TABLE.column_names, findings)
+    table = table_in(data, file, _TABLE.column_names, findings)
     records = read_records(table, _TABLE, findings) or []
     findings.raise_faults()
     for warning in findings.warnings:

@@ -36,6 +36,7 @@ _COLUMNS = _ARCS | {
     "transfer": _POINT.format("withdrawal") + " bid_price offer_price",
     "price_zone": "id",
 }
+_BOUNDLESS_KG_S = 1e4  # far more than any pipeline carries
 _AIR_KG_MOL = 0.02896
 _PSI_PA, _MILE_M, _INCH_M = 6894.757293168, 1609.344, 0.0254
 _MMSCFD_M3_S = 1e6 * 0.3048**3 / 86400
@@ -85,6 +86,8 @@ def read_matgas(script: Script, notes: Notes) -> GasNetwork:
             zone=(zones[zone] or zone) if zone in zones else None,
             **position(row.number("lat", inf), row.number("lon", inf)),
         )
+        if row.number("junction_type", 0) == 1:
+            notes.drop("the fixed pressure of slack junctions; their limits hold", row.name("id"))
     if any(node.lat is None for node in network.nodes.values()):  # a drawing's coordinates
         for node in network.nodes.values():
             node.lat = node.lon = None
@@ -171,11 +174,12 @@ def _arc(name: str, table: str, row: Entry, scales: _Scales, notes: Notes) -> Ar
         notes.drop("the fixed pressure loss of resistors, which become valves", name)
     direction = row.number("flow_direction", 0)
     if direction < 0 or row.number("flow_max", 1, limit=True) <= 0:
-        if arc.backwards == "valve":
-            arc.kind = "valve"
-        notes.turned.append(name)
-        arc.start, arc.end, arc.backwards = arc.end, arc.start, "shut"
-    elif direction > 0 or not row.number("is_bidirectional", 1) or row.number("flow_min", -1, limit=True) >= 0:
+        arc.reverse(notes.turned)
+    elif (
+        direction > 0
+        or not row.number("is_bidirectional", 1)
+        or row.number("flow_min", -1, limit=True) >= 0
+    ):
         arc.backwards = "shut"
     return arc
 
@@ -186,7 +190,9 @@ def _note_limits(row: Entry, network: GasNetwork, scales: _Scales, notes: Notes)
         low = row.number(f"{prefix}p_min", 0) * scales.bar
         high = row.number(f"{prefix}p_max", inf, limit=True) * scales.bar
         if low > node.pressure_min_bar or high < node.pressure_max_bar:
-            notes.drop("arcs' pressure limits tighter than a junction's", row.label + row.name("id"))
+            notes.drop(
+                "arcs' pressure limits tighter than a junction's", row.label + row.name("id")
+            )
 
 
 def _add_point(table: str, row: Entry, network: GasNetwork, scales: _Scales, notes: Notes) -> None:
@@ -198,7 +204,15 @@ def _add_point(table: str, row: Entry, network: GasNetwork, scales: _Scales, not
     if table == "receipt":
         node.add_supply(row.number("injection_max", limit=True) * scales.kg_s if free else nominal)
         return
-    network.deliveries[name if table == "delivery" else f"transfer {name}"] = (node.name, max(nominal, 0))
+    if free and not nominal and row.number("bid_price", 0) > 0:
+        most = row.number("withdrawal_max", limit=True) * scales.kg_s
+        if 0 < most < _BOUNDLESS_KG_S:
+            notes.assume("a bid for gas with no nominal flow takes its most", f"{table} {name}")
+            nominal = most
+    network.deliveries[name if table == "delivery" else f"transfer {name}"] = (
+        node.name,
+        max(nominal, 0),
+    )
     if free and (nominal or row.number("withdrawal_max", limit=True)):
         notes.assume("flexible withdrawals not linked to a unit are firm, at their nominal flow")
     inflow = -row.number("withdrawal_min", limit=True) * scales.kg_s if free else -nominal

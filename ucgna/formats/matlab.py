@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ucgna.case.findings import quoted
-from ucgna.case.limits import MAX_COLUMNS, MAX_ROWS
+from ucgna.case.limits import MAX_COLUMNS, MAX_ELEMENTS, MAX_ROWS
 from ucgna.errors import Fault, InputError
 from ucgna.formats.entries import Entry, check_count
 
@@ -15,6 +15,7 @@ _TOKEN = re.compile(
 )
 _PLAIN_ROW = re.compile(r"[-+.\deE \t]*+;?\s*+")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|inf|nan)|true|false", re.I)
+_ROW_START = re.compile(r"\n[ \t]*+(?=[-\d])")
 _TARGET = re.compile(r"[A-Za-z]\w*+(?:\.\w++)*+")
 _COLUMN_NAMES = "%column_names%"
 _LONGEST_LINE = 1_000_000
@@ -56,6 +57,9 @@ def parse_matlab(text: str, file: str, main_table: str) -> Script:
     """The fields of the variable that holds `main_table`."""
     if text.count("\n") > MAX_ROWS:
         raise InputError(Fault(f"has more than the limit of {MAX_ROWS:,} lines", file))
+    for stretch in re.split(r"[]}]", text, maxsplit=1000):  # refuse before the slow part
+        if stretch.count("\n") > MAX_ELEMENTS:
+            check_count(len(_ROW_START.findall(stretch)), "a table", file)
     found: dict[str, str | Matrix] = {}
     names = None
     lines = _lines(text, file)
@@ -111,7 +115,7 @@ def _value(token: str) -> str:
 def _lines(text: str, file: str) -> _Tokens:
     """Each line's tokens, without comments, and joined where a line ends in three dots."""
     carried: list[str] = []
-    in_comment = 0
+    in_comment = first = 0
     for number, line in enumerate(io.StringIO(text), start=1):
         bare = line.strip()
         if len(bare) > _LONGEST_LINE:
@@ -126,9 +130,12 @@ def _lines(text: str, file: str) -> _Tokens:
         plain = "..." not in bare and _PLAIN_ROW.fullmatch(bare)
         tokens = bare.replace(";", " ;").split() if plain else _TOKEN.findall(bare)
         remark = tokens.pop() if tokens and tokens[-1].startswith(("%", "#", "...")) else ""
+        first = first if carried else number
         carried += tokens
+        if len(carried) > _LONGEST_LINE:
+            raise InputError(Fault("goes on over too many lines that end in ...", file, first))
         if carried and not remark.startswith("..."):
-            yield number, carried
+            yield first, carried
             carried = []
 
 

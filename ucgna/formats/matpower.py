@@ -100,7 +100,9 @@ def _buses(script: Script, network: PowerNetwork, notes: Notes) -> dict[str, Bus
             place = position(places[i].number("latitude", inf), places[i].number("longitude", inf))
         network.demand_mw[name] = row.number("Pd")
         area = row.name("area") if several_areas else None
-        buses[name] = Bus(name=name, load_mw=row.number("Pd") + row.number("Gs"), area=area, **place)
+        buses[name] = Bus(
+            name=name, load_mw=row.number("Pd") + row.number("Gs"), area=area, **place
+        )
     return buses
 
 

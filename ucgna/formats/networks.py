@@ -65,6 +65,13 @@ class Arc:
     ratio_max: float = inf
     backwards: Literal["same", "valve", "shut"] = "same"
 
+    def reverse(self, turned: list[str]) -> None:
+        """For an arc whose file lets gas run from `end` to `start` only."""
+        if self.backwards == "valve":
+            self.kind = "valve"
+        self.start, self.end, self.backwards = self.end, self.start, "shut"
+        turned.append(self.name)
+
 
 @dataclass
 class GasNetwork:

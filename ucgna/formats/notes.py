@@ -22,7 +22,9 @@ class Imported:
         lines = [f"assumed: {text}" for text in self.assumptions]
         lines += [f"dropped: {text}" for text in self.dropped]
         if self.turned:
-            lines.append(f"turned to follow the flow ({len(self.turned)}): {', '.join(self.turned)}")
+            lines.append(
+                f"turned to follow the flow ({len(self.turned)}): {', '.join(self.turned)}"
+            )
         return "\n".join(lines)
 
 

@@ -11,7 +11,18 @@ from ucgna.formats.entries import Entry, check_count
 from ucgna.formats.notes import Notes
 from ucgna.formats.pandapower_nets import pandapower
 
-NOT_MODELLED = ("tcsc", "svc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "load_dc", "source_dc", "bus_dc")
+NOT_MODELLED = (
+    "tcsc",
+    "svc",
+    "ssc",
+    "vsc",
+    "vsc_stacked",
+    "vsc_bipolar",
+    "line_dc",
+    "load_dc",
+    "source_dc",
+    "bus_dc",
+)
 _INJECTIONS = ("gen", "ext_grid", "sgen", "storage", "dcline")
 # Columns of the tables that pandapower shares with MATPOWER.
 _PD, _GS = 2, 4
@@ -47,7 +58,9 @@ def grid_of(net: Any, file: str, notes: Notes) -> Grid:
     pandapower().create_ext_grid(bare, live[0])
     to_ppc = import_module("pandapower.converter.pypower.to_ppc").to_ppc
     to_ppc(bare, calculate_voltage_angles=True, check_connectivity=False, init="flat", mode="pf")
-    ppc, lookups = bare["_ppc"], bare["_pd2ppc_lookups"]
+    # That set the options. Its own tables omit branches out of service, so rows could not be named.
+    ppc, _ = import_module("pandapower.pd2ppc")._pd2ppc(bare)
+    lookups = bare["_pd2ppc_lookups"]
 
     names: dict[int, str] = {}
     bus_of = {i: names.setdefault(int(lookups["bus"][i]), str(i)) for i in live}
@@ -96,4 +109,8 @@ def _limit_mw(table: str, side: str, row: Entry, kv: dict[int, float]) -> float:
     else:
         return inf
     loading = row.number("max_loading_percent", 100, limit=True) / 100
-    return (rating * row.number("df", 1) * row.number("parallel", 1) * loading or inf) if rating and loading else inf
+    return (
+        (rating * row.number("df", 1) * row.number("parallel", 1) * loading or inf)
+        if rating and loading
+        else inf
+    )

@@ -67,10 +67,14 @@ def network_of(net: Any, grid: Grid, file: str, notes: Notes) -> PowerNetwork:
         sent = abs(row.number("p_mw"))
         ends = ("from_bus", "to_bus") if row.number("p_mw") > 0 else ("to_bus", "from_bus")
         load[grid.bus_of[row.get(ends[0])]] += sent
-        load[grid.bus_of[row.get(ends[1])]] -= sent * (1 - row.number("loss_percent", 0) / 100) - row.number("loss_mw", 0)
+        load[grid.bus_of[row.get(ends[1])]] -= sent * (
+            1 - row.number("loss_percent", 0) / 100
+        ) - row.number("loss_mw", 0)
         notes.assume("DC lines keep their flow, as load at their ends", name)
 
-    zones = {str(i): row.name("zone") for i, row in rows_of(net, "bus", file).items() if row.has("zone")}
+    zones = {
+        str(i): row.name("zone") for i, row in rows_of(net, "bus", file).items() if row.has("zone")
+    }
     areas = zones if len(set(zones.values())) > 1 else {}
     network.buses = [Bus(name=name, load_mw=mw, area=areas.get(name)) for name, mw in load.items()]
     notes.drop("resistance, charging, voltages and reactive power, which a DC flow does not use")
@@ -118,7 +122,9 @@ def _plant(
             for start, end, price in segments:
                 points.append((end, points[-1][1] + (end - start) * price))
         else:
-            terms = [cost.number(key, 0) for key in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")]
+            terms = [
+                cost.number(key, 0) for key in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")
+            ]
             points = polynomial_points(terms, stated.get("p_min_mw", 0), high, name, notes)
         stated |= cost_fields(points, high, name, notes)
         notes.assume("a cost in euros is the same number of dollars")
@@ -132,7 +138,9 @@ def _storage(name: str, bus: str, row: Entry, notes: Notes) -> Storage | None:
     if not floor < full < inf or max(charge, discharge) <= 0:
         return None
     notes.assume("storage has no losses, and starts half full unless soc_percent is set", name)
-    stored = row.number("soc_percent") / 100 * full if row.has("soc_percent") else (floor + full) / 2
+    stored = (
+        row.number("soc_percent") / 100 * full if row.has("soc_percent") else (floor + full) / 2
+    )
     return Storage(
         name=name,
         bus=bus,

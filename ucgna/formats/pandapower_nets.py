@@ -46,7 +46,9 @@ def named_net(name: str) -> Any:
     pp = pandapower(f"{quoted(name)} is not a file, and looking it up as a network")
     makers = {
         key: maker
-        for key, maker in inspect.getmembers(import_module("pandapower.networks"), inspect.isfunction)
+        for key, maker in inspect.getmembers(
+            import_module("pandapower.networks"), inspect.isfunction
+        )
         if maker.__module__.startswith("pandapower.networks") and not key.startswith("_")
     }
     if name in makers:
@@ -77,7 +79,9 @@ def net_from_json(document: Entry) -> Any:
                         with suppress(TypeError, ValueError):
                             table[column] = table[column].astype(kind)
                 net[name] = table
-            elif name in _SCALARS and isinstance(v := unwrapped(value, content.file), str | int | float):
+            elif name in _SCALARS and isinstance(
+                v := unwrapped(value, content.file), str | int | float
+            ):
                 net[name] = v
         if "format_version" not in content.values:
             net["format_version"] = net["version"]

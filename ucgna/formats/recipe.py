@@ -31,7 +31,9 @@ class Recipe:
     def check_names(self, place: str, names: Iterable[str], known: Collection[str]) -> None:
         for name in names:
             if name not in known:
-                raise self.fault(place, f"{quoted(name)} is not in the case{suggestion(name, known)}")
+                raise self.fault(
+                    place, f"{quoted(name)} is not in the case{suggestion(name, known)}"
+                )
 
     def edited(self, table: str, kind: Any, elements: Iterable[Any]) -> list[Any]:
         """The elements with the recipe's changes, then those that it adds."""
@@ -96,7 +98,9 @@ def recipe_of(given: Mapping[str, Any], file: str = "recipe", folder: Path = Pat
         values = table(heading, given[heading])
         if heading in ELEMENTS:
             recipe.tables[heading] = {
-                name: read(f"{heading}.{name}.", table(f"{heading}.{name}", keys), ELEMENTS[heading])
+                name: read(
+                    f"{heading}.{name}.", table(f"{heading}.{name}", keys), ELEMENTS[heading]
+                )
                 for name, keys in values.items()
             }
         else:

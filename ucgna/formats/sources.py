@@ -9,6 +9,7 @@ from typing import Any
 from ucgna.case.archives import ZIP_MARK, unpack
 from ucgna.case.findings import Findings, printable, quoted
 from ucgna.case.limits import MAX_FILE_BYTES
+from ucgna.case.sheets import WORKBOOK_PART
 from ucgna.case.text_files import decode, read_bytes
 from ucgna.errors import Fault, InputError
 from ucgna.formats.entries import Entry, parse_json
@@ -42,20 +43,26 @@ def open_source(source: object, notes: Notes, folder: Path = Path()) -> list[Sou
         raise InputError(f"{quoted(source)} is not a file, a pandapower net or a network's name")
     name = os.fspath(source)
     path = folder / os.path.expanduser(name)
-    if not os.path.exists(path) and name.isidentifier():
+    if not os.path.isfile(path) and name.isidentifier():
         return [Source("pandapower", name, named_net(name))]
     if not os.path.exists(path):
         raise InputError(f"{str(path)!r} does not exist")
     file, data = printable(path.name), read_bytes(path, MAX_FILE_BYTES)
+    if data.startswith(ZIP_MARK) and WORKBOOK_PART.encode() in data:
+        return [Source("link table", file, data)]
     if data.startswith(ZIP_MARK):
         entries = unpack(data, file, lambda names: _gaslib_entries(names, file, notes))
         return [
-            _xml(_text(content, printable(entry), notes), printable(PurePosixPath(entry).name), True)
+            _xml(
+                _text(content, printable(entry), notes), printable(PurePosixPath(entry).name), True
+            )
             for entry, content in entries.items()
         ]
     if data.startswith(b"\x80"):
         message = "is a pickle, which could run code; save the net with to_json"
         raise InputError(Fault(message, file))
+    if data.startswith(b"MATLAB 5.0"):
+        raise InputError(Fault("is a binary MAT-file; save it as .m with savecase", file))
     return [_recognised(_text(data, file, notes), file, path.parent)]
 
 
@@ -70,9 +77,6 @@ def _text(data: bytes, file: str, notes: Notes) -> str:
 def _gaslib_entries(names: list[str], file: str, notes: Notes) -> list[str]:
     real = sorted(name for name in names if not PurePosixPath(name).name.startswith("."))
     networks, scenarios = ([n for n in real if n.lower().endswith(e)] for e in (".net", ".scn"))
-    if "xl/workbook.xml" in names:
-        message = "is a workbook; one that holds a case needs no import, so solve or check it"
-        raise InputError(Fault(message, file))
     if len(networks) > 1 or not (networks or scenarios):
         message = f"holds {len(networks)} GasLib .net files, not one; unpack it and name the files"
         raise InputError(Fault(message, file))
@@ -96,7 +100,7 @@ def _recognised(text: str, file: str, folder: Path) -> Source:
     if not top.lstrip('"').lower().startswith("sep=") and _TOML.search(top):
         return Source("recipe", file, parse_recipe(text, file, folder))
     if re.search("unit|junction", top, re.IGNORECASE):
-        return Source("link table", file, text)
+        return Source("link table", file, text.encode("utf-8", "replace"))
     raise InputError(Fault(f"is none of the formats that can be imported: {_KNOWN}", file))
 
 

@@ -138,7 +138,9 @@ def _worked_out(rules: dict[str, Any], size: float) -> dict[str, Any]:
         ),
     }
     if rules.get("junction") is not None:
-        quadratic, linear, no_load = (rules["heat_rate"] * k for k in rules.get("heat_shape", (0, 1, 0)))
+        quadratic, linear, no_load = (
+            rules["heat_rate"] * k for k in rules.get("heat_shape", (0, 1, 0))
+        )
         values["heat_quadratic"] = quadratic / size if size else 0.0
         values |= {"heat_linear": linear, "heat_no_load": no_load * size}
     return values
@@ -149,7 +151,9 @@ def _bearing(unit: Unit, bids: list[Bid], gas_price: float, notes: Notes) -> lis
     raised, top_mw = [], 0.0
     for bid in bids:
         top_mw += bid.mw
-        floor = gas_price * (2 * unit.heat_quadratic * top_mw + unit.heat_linear) / (unit.alpha or 1)
+        floor = (
+            gas_price * (2 * unit.heat_quadratic * top_mw + unit.heat_linear) / (unit.alpha or 1)
+        )
         if floor > bid.price:
             notes.assume(f"bids are raised until they bear gas at {gas_price:g} $/MMBtu", unit.name)
         raised.append(replace(bid, price=max(bid.price, floor)))

@@ -1,0 +1,86 @@
+"""A whole case in one .xlsx workbook: a sheet of settings, and a sheet for each table."""
+
+import os
+from pathlib import Path
+
+from ucgna.case.archives import ZIP_MARK
+from ucgna.case.draft import Source
+from ucgna.case.findings import Findings, closest, printable, quoted
+from ucgna.case.limits import MAX_FILE_BYTES
+from ucgna.case.records import Record
+from ucgna.case.schema import SETTINGS, TABLES
+from ucgna.case.settings import settings_record
+from ucgna.case.sheets import Sheet, read_sheets
+from ucgna.case.tables import Table, sheet_table, spelling_key
+from ucgna.case.text_files import read_bytes
+from ucgna.errors import Fault, InputError
+
+_SETTINGS_SHEETS = (SETTINGS.name, "settings")
+
+
+def is_workbook(source: str | os.PathLike[str]) -> bool:
+    try:
+        path = Path(os.path.expanduser(source))
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            return stream.read(len(ZIP_MARK)) == ZIP_MARK
+    except (OSError, ValueError):
+        return False
+
+
+def read_workbook(source: str | os.PathLike[str], findings: Findings) -> Source:
+    path = Path(os.path.expanduser(source))
+    file = printable(path.name)
+    sheets: dict[str, Sheet] = {}
+    for sheet in read_sheets(read_bytes(path, MAX_FILE_BYTES), file, findings):
+        key = spelling_key(sheet.name.casefold().removesuffix(".csv").removesuffix(".toml"))
+        key = SETTINGS.name if key in _SETTINGS_SHEETS else key
+        if (first := sheets.setdefault(key, sheet)) is not sheet:
+            message = f"is the same table as sheet {quoted(first.name)}; keep only one"
+            findings.refuse(Fault(message, sheet.place))
+
+    settings = None
+    if SETTINGS.name in sheets:
+        settings = _settings(sheets.pop(SETTINGS.name), path.stem.strip() or "case", findings)
+    else:
+        findings.refuse(Fault(f"has no sheet called {SETTINGS.name}, for the settings", file))
+    tables: dict[str, Table | None] = {}
+    for schema in TABLES:
+        if found := sheets.pop(spelling_key(schema.name), None):
+            try:
+                tables[schema.name] = sheet_table(found, schema.column_names, findings)
+            except InputError as error:
+                tables[schema.name] = None
+                findings.refuse(*error.faults)
+    for key, sheet in sheets.items():
+        if meant := closest(key, [s.name for s in TABLES if s.name not in tables], 0.8):
+            tables[meant] = None
+            findings.refuse(Fault(f"is not a table; if {meant} is meant, name it so", sheet.place))
+        else:
+            findings.warn(Fault("is not a table of the format, so it is ignored", sheet.place))
+    if settings is None and not tables:
+        findings.raise_faults()
+    return Source(settings, tables)
+
+
+def _settings(sheet: Sheet, default_name: str, findings: Findings) -> Record:
+    """A row for each setting, or the keys in one row and their values in the next."""
+    known = {spelling_key(name) for name in SETTINGS.column_names}
+    pairs: list[tuple[int, str, str]] = []
+    rows = iter(sheet.rows)
+    for row, cells in rows:
+        filled = [cell for cell in cells if cell]
+        if len(known.intersection(map(spelling_key, cells))) > 2:
+            row, values = next(rows, (row, []))
+            pairs += [(row, k, value) for k, value in zip(cells, values, strict=False) if value]
+        elif len(filled) > 1 and spelling_key(filled[1]) != "value":
+            pairs.append((row, filled[0], cells[cells.index(filled[0]) + 1]))
+    given: dict[str, object] = {}
+    for row, key, value in pairs:
+        if value and given.setdefault(key, value) != value:
+            findings.refuse(Fault("appears twice", sheet.place, row, printable(key)))
+    if not any(spelling_key(key) == "name" for key in given):
+        given["name"] = default_name
+    lines = {spelling_key(key): row for row, key, _ in pairs}
+    return settings_record(given, sheet.place, findings, lines)
