@@ -8,12 +8,12 @@ PAID = ("units_get", "storage_gets", "congestion_rent", "spill_charge")
 
 
 def unit(name, bus, mw, price, **more):
-    fields = dict(
+    plain = Unit(
         name=name, bus=bus, fuel=name, p_min_mw=0, p_max_mw=mw, ramp_up_mw=1e4, ramp_down_mw=1e4,
         no_load_cost=0, min_up_h=0, min_down_h=0, initial_h=-5, initial_mw=0,
         bids=(Bid(mw=mw, price=price),),
     )  # fmt: skip
-    return Unit(**fields | more)
+    return replace(plain, **more)
 
 
 def two_towns(**changes):

@@ -80,13 +80,14 @@ def test_reserve_is_paid_for_by_load_and_earned_in_its_area():
 
 
 def test_storage_earns_the_spread_and_stored_gas_is_a_cost():
+    battery = Storage(
+        name="b", bus="east", charge_mw=10, discharge_mw=10, energy_mwh=50, initial_mwh=0
+    )
     case = two_towns(
         periods=2,
         profiles=(Profile(name="day", multipliers=(0.2, 1.0)),),
         buses=(Bus(name="west", load_mw=25), Bus(name="east", load_mw=100, profile="day")),
-        storage=(
-            Storage(name="b", bus="east", charge_mw=10, discharge_mw=10, energy_mwh=50, initial_mwh=0),
-        ),
+        storage=(battery,),
         gas_storage=(GasStorage(name="lng", junction="gate", mmbtu_h=20, daily_mmbtu=30, price=2),),
     )  # fmt: skip
     accounts = settled(case)

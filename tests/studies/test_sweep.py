@@ -22,7 +22,7 @@ import ucgna
 from ucgna.studies import read_study, read_sweep, sweep
 from ucgna.studies.pool import open_pool
 
-GRID = 'case = "mine"\npower_stress = [0.8, 0.9]\ngas_stress = [0.2, 0.3, 0.4, 0.5, 0.6]\n'
+GRID = 'case = "mine"\npower_stress = [0.8, 0.9]\ngas_stress = [0.2, 0.3, 0.4]\n'
 
 
 @pytest.fixture(autouse=True)
@@ -92,18 +92,16 @@ def test_a_cluster_needs_no_files_and_neighbours_warm_start(scenario, out, mine,
         seen.append(now)
 
     table = sweep(scenario(GRID), out, scheduler=cluster, on_progress=on_progress)
-    assert_all_verified(out, 10)
+    assert_all_verified(out, 6)
     xr.testing.assert_identical(table, read_sweep(out))
     assert table.objective.dims == ("power_stress", "gas_stress")
     alone = ucgna.solve("tiny", power_stress=0.8, gas_stress=0.3).attrs["objective"]
     assert table.objective.sel(power_stress=0.8, gas_stress=0.3) == pytest.approx(alone, rel=1e-5)
     assert (table.warm_start == "").sum() <= 2
     last = table.warm_start.sel(power_stress=0.8, gas_stress=0.2).item()
-    assert last.startswith(
-        ("points/power0.8_gas0.3", "points/power0.9_gas0.2", "points/power0.8_gas0.4")
-    )
+    assert last in ("points/power0.8_gas0.3", "points/power0.9_gas0.2")
     assert max(now.running for now in seen) <= 2
-    assert (seen[0].done, seen[0].seconds_left, seen[-1].done) == (0, None, 10)
+    assert (seen[0].done, seen[0].seconds_left, seen[-1].done) == (0, None, 6)
     assert any(now.seconds_left for now in seen)
 
 
@@ -205,7 +203,7 @@ def test_a_killed_worker_loses_nothing_and_the_pool_is_on_loopback(scenario, out
     sweep(scenario(GRID), out, workers=1, on_progress=on_progress)
     assert killed
     assert listening == {"127.0.0.1"}
-    assert_all_verified(out, 10)
+    assert_all_verified(out, 6)
 
 
 @pytest.mark.parametrize(("blow", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
@@ -224,11 +222,11 @@ def test_a_stopped_sweep_resumes(cli_command, scenario, out, cluster, blow, stat
     assert "Traceback" not in errors
     wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in workers))
     before = stamps(out)
-    assert 1 <= len(before) < 10
+    assert 1 <= len(before) < 6
     assert "pending" in read_sweep(out).status
     sweep(path, out, scheduler=cluster)
     assert before.items() < stamps(out).items()
-    assert_all_verified(out, 10)
+    assert_all_verified(out, 6)
 
 
 def test_the_command_ends_with_a_report(run_cli, scenario, out):

@@ -59,7 +59,7 @@ def study(
 ) -> xr.Dataset:
     """The accounts of a day under each design. `attrs["answer"]` sums them up in a sentence.
 
-    `time_limit` is for each design. With `out`, the accounts and the three results are written there.
+    `time_limit` is for each design. With `out`, the accounts and the results are written there.
     """
     question = Question(
         case=as_case(case), power_stress=power_stress, gas_stress=gas_stress, gap=gap,

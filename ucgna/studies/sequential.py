@@ -1,4 +1,4 @@
-"""Today's practice: clear power blind to gas, then gas, then power again for what was not delivered.
+"""Today's practice: clear power blind to gas, then gas, then power again for what did not come.
 
 The result obeys the physics of both networks. It is not the least-cost dispatch of its commitment,
 and its prices are those of two separate markets.
