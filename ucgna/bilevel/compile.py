@@ -158,6 +158,7 @@ def compile_model(statement: Statement) -> Compiled:
         _labels(priced.constraints, price_unit),
         units,
         statement.objective_unit,
+        linear.constraints,
     )
 
 

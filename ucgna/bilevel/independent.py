@@ -10,8 +10,8 @@ from ucgna.bilevel.in_out import InOut
 from ucgna.bilevel.ledger import Ledger
 from ucgna.bilevel.master import DualBoundRaised, broken_cones
 from ucgna.bilevel.normalise import Pair, normalised
-from ucgna.bilevel.problem import Answer, BilevelProblem
 from ucgna.bilevel.options import Options
+from ucgna.bilevel.problem import Answer, BilevelProblem
 from ucgna.bilevel.settle import best_completion
 from ucgna.bilevel.subproblems import DualAnswer, DualSubproblem, PrimalAnswer, PrimalSubproblem
 from ucgna.errors import SolverError
@@ -70,6 +70,10 @@ class IndependentSeparator:
         inner = self._in_out.between(point, self._ledger.bound) if self._options.in_out else None
         return cuts if inner is None else cuts + self._cuts_between(inner, point)
 
+    def benders_cuts(self, point: Vector) -> list[Cut]:
+        """The method's own cuts, at a point that need not be integer, and that is not judged."""
+        return self._cuts(point, self._solve(point))
+
     def _response_to(self, point: Vector, pair: Pair) -> Vector:
         """Of the follower's optima, the one that the leader picks."""
         return pair[1].point
@@ -120,13 +124,11 @@ class IndependentSeparator:
 
     def _cuts_between(self, inner: Vector, outer: Vector) -> list[Cut]:
         try:
-            return self._deep(self._cuts(inner, self._solve(inner)), outer)
+            return [
+                cut for cut in self.benders_cuts(inner) if cut.violation(outer) > RELIABLE_VIOLATION
+            ]
         except SolverError:  # the point itself has its cuts
             return []
-
-    @staticmethod
-    def _deep(cuts: list[Cut], point: Vector) -> list[Cut]:
-        return [cut for cut in cuts if cut.violation(point) > RELIABLE_VIOLATION]
 
     def _last_resort(self, point: Vector, primal: PrimalAnswer, answer: Answer | None) -> list[Cut]:
         """Settle and rule out a decision that its cuts remove only within tolerances."""

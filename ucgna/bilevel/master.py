@@ -72,7 +72,7 @@ def cone_sides(cones: Cones) -> list[Rows]:
 
 def broken_cones(cones: Cones, point: Vector, touch: Vector) -> list[Cut]:
     """For each cone that the master's point breaks, the plane at `touch` if that removes it."""
-    if not len(cones):
+    if not len(cones) or not (broken := shortfall(cones, point) > 1e-6).any():
         return []
-    rows = tangents(cones, touch, shortfall(cones, point) > 1e-6)
+    rows = tangents(cones, touch, broken)
     return [Cut("tangent", rows.take(rows.violation(point) > 1e-5))]

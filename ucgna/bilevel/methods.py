@@ -67,7 +67,7 @@ def run(
         stable = StableSeparator(problem, ledger, clock, options)
         master = Master(stable.master)
         master.cuts += first_cuts
-        search = Search(master, stable, ledger, solver=solver)
+        search = Search(master, stable, ledger, solver=solver, bare=True)
         if method == "stable-heuristic":
             step = clock.within(min(options.preprocessing_seconds, clock.remaining / 4))
             Preprocessing(problem, master.program, stable, search, ledger).run(step)

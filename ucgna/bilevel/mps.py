@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import os
-import re
 import tempfile
 import zlib
 from dataclasses import dataclass, replace
@@ -14,15 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from ucgna.bilevel.aux_file import Aux, Word, parse_aux
-from ucgna.bilevel.mps_entries import check_entries
+from ucgna.bilevel.mps_entries import tidied
 from ucgna.bilevel.problem import BilevelProblem, DualRows
 from ucgna.bilevel.stated import Problem, checked
 from ucgna.errors import Fault, InputError
 from ucgna.solvers.program import Cones, Index, Matrix, Program, Rows
 
 MOST_BYTES = 2**29
-_SECTION = re.compile(r"^(\S+)", re.MULTILINE)
-_UNSUPPORTED = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS"}
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,9 @@ def read_mps(mps: str | os.PathLike[str], aux: str | os.PathLike[str]) -> Proble
         cost,
         DualRows(Matrix((0, whole.width)), Matrix((0, height)), np.zeros(0)),
     )
-    stated = Problem(matrices, model.columns, model.rows, model.sign, marks.sense, notes=model.notes)
+    stated = Problem(
+        matrices, model.columns, model.rows, model.sign, marks.sense, notes=model.notes
+    )
     try:
         return checked(stated)
     except InputError as error:
@@ -79,21 +78,14 @@ def _text(path: Path) -> str:
 
 
 def _read_model(path: Path) -> _Mps:
-    text = _text(path)
-    sections = {name.upper() for name in _SECTION.findall(text)}
-    for name in sorted(sections & _UNSUPPORTED):
-        raise InputError(Fault(f"its {name} section is not supported", str(path)))
-    for name in ("ROWS", "COLUMNS", "ENDATA"):
-        if name not in sections:
-            raise InputError(Fault(f"is not a whole MPS file: it has no {name}", str(path)))
-    check_entries(text, str(path))
+    text = tidied(_text(path), str(path))
     highs = highspy.Highs()
     said: list[str] = []
     highs.setOptionValue("log_to_console", False)
     highs.cbLogging.subscribe(lambda event: said.append(" ".join(event.message.split())))
     with tempfile.TemporaryDirectory() as folder:  # HiGHS goes by a file's name
         copy = Path(folder, "problem.mps")
-        copy.write_text(text + "\n", encoding="utf-8")
+        copy.write_text(text, encoding="utf-8")
         status = highs.readModel(str(copy))
     complaints = [line.split(": ", 1)[-1] for line in said if line.startswith(("WARNING", "ERROR"))]
     lp = highs.getLp()
@@ -103,8 +95,6 @@ def _read_model(path: Path) -> _Mps:
         cause = "".join(f": {line}" for line in complaints[:1])
         raise InputError(Fault(f"cannot be read as MPS{cause}", str(path)))
     kinds = np.array([int(kind) for kind in lp.integrality_] or [0] * lp.num_col_)
-    for column in np.flatnonzero(kinds > 1):
-        raise InputError(Fault(f"{columns[column]} is semi-continuous: not supported", str(path)))
     stored = lp.a_matrix_
     entries = np.array(stored.value_, dtype=float), stored.index_, stored.start_
     matrix = Matrix(sparse.csc_array(entries, shape=(lp.num_row_, lp.num_col_)))

@@ -1,10 +1,14 @@
 """A bilevel problem from a Pyomo model."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ucgna.bilevel.stated import Problem, checked
 from ucgna.errors import InputError
+from ucgna.solvers.program import Cones
 
 
 def from_pyomo(
@@ -28,6 +32,7 @@ def from_pyomo(
     from pyomo.repn import generate_standard_repn
 
     from ucgna.bilevel.compile import Statement, compile_model
+    from ucgna.bilevel.pyomo_cones import split_cones
 
     if getattr(model, "ctype", None) is not pyo.Block or not model.is_constructed():
         raise InputError("from_pyomo takes a concrete Pyomo model")
@@ -56,34 +61,54 @@ def from_pyomo(
     rules = [c for key, c in _members(model, pyo.Constraint).items() if key not in constraints]
     scratch = pyo.ConcreteModel()
     scratch.dual_bounds = pyo.ConstraintList()
-    for variable, _ in pairs:
+    for variable, constraint in pairs:
+        _require_clear_sign(constraint)
         if variable.fixed or not variable.is_continuous():
             raise InputError(f"{variable.name} stands for a dual, so it cannot be fixed or integer")
         if variable.has_lb() or variable.has_ub():
             rules.append(scratch.dual_bounds.add((variable.lb, variable, variable.ub)))
+    rules, leader_cones = split_cones(rules, leader + follower)
+    own_rules, own_cones = split_cones(constraints.values(), leader + follower)
     terms = generate_standard_repn(follower_cost, quadratic=False)
     compiled = compile_model(
         Statement(
             leader_variables=leader,
             follower_variables=follower,
             leader_constraints=rules,
-            follower_constraints=constraints.values(),
+            follower_constraints=own_rules,
             leader_objective=leader_cost,
             follower_objective=follower_cost,
             duals=[(v, c, follower_sign) for v, c in pairs],
         )
     )
-    sources = compiled.row_sources
+    matrices, whole = compiled.problem, compiled.problem.high_point
+    cones = Cones.stack([whole.cones, leader_cones, own_cones])
+    is_own = np.arange(len(leader_cones) + len(own_cones)) >= len(leader_cones)
     problem = Problem(
-        compiled.problem,
+        replace(
+            matrices,
+            high_point=replace(whole, cones=cones),
+            follower_cones=np.append(matrices.follower_cones, is_own),
+        ),
         tuple(variable.name for variable in leader + follower),
-        tuple(constraint.name for constraint in sources),
+        tuple(constraint.name for constraint in compiled.row_sources),
         leader_sign,
         follower_sign,
         follower_sign * float(terms.constant),
         compiled.rows.scale,
     )
     return checked(problem)
+
+
+def _require_clear_sign(constraint: Any) -> None:
+    """Pyomo keeps `a >= b` as `b <= a`, so which side was the right-hand one is lost."""
+    from pyomo.core.expr import is_fixed
+
+    if not constraint.equality and sum(not is_fixed(side) for side in constraint.expr.args) > 1:
+        raise InputError(
+            f"{constraint.name} has variables on both sides, so the sign of its dual is unclear: "
+            "move them to the left"
+        )
 
 
 def _members(source: Any, kind: Any) -> dict[int, Any]:

@@ -15,7 +15,7 @@ from ucgna.solvers.rays import unit_ray
 # allowed on top, each only if the one before gave no answer.
 _CONE_SLACKS = (1e-10, 1e-9, 1e-8, 1e-7, 1e-6)
 _LINEAR_SLACKS = (0.0, 1e-9, 1e-7)
-_TRUSTED_SLACK = 1e-9  # with less room than this, "infeasible" may be a rounding error
+# With less room than the last but one, "infeasible" may be a rounding error.
 
 
 class AtDecision:
@@ -101,7 +101,7 @@ class Response:
             lower, allowed = rows.lower.copy(), limit + slack * unit
             lower[-1] -= allowed
             program = replace(program, rows=Rows(rows.matrix, lower, rows.upper))
-            trusted = slack >= _TRUSTED_SLACK and not feasible
+            trusted = slack >= self._slacks[-2] and not feasible
             solution = problem.solver.solve(program, clock, ray and trusted)
             if solution.outcome == "stopped":
                 raise OutOfTime

@@ -44,7 +44,11 @@ class Search:
         ledger: Ledger[Any],
         start: Callable[[], Vector | None] = lambda: None,
         solver: str = "highs",
+        bare: bool = False,
     ) -> None:
+        # A solver's heuristics and cuts aim at the master's optimum. They pay only where that is
+        # hard to find, and near the bilevel one.
+        self._bare = bare or fits_one_tree(master.program)
         self._solver, self._solve = solver, mixed_integer_solver(solver)
         self._master, self._separator, self._ledger, self._start = master, separator, ledger, start
         self._integer = master.program.integer
@@ -121,7 +125,7 @@ class Search:
             clock,
             gap=0.0,
             on_bound=lambda bound: ledger.prove(bound, assumed),
-            lazy=Lazy(separate, lambda: ledger.cutoff),
+            lazy=Lazy(separate, lambda: ledger.cutoff, self._bare),
         )
         _require_usable(solution.outcome)
         ledger.prove(solution.bound, assumed)

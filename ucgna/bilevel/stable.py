@@ -61,7 +61,9 @@ class StableSeparator:
             cuts = [infeasibility_cut(follower, point, whole)]
         elif self._options.extra_cuts:
             cuts = self._value_cut(follower)
-            self._offer(follower.point if self._no_choice else self._reply(follower).point, follower)
+            self._offer(
+                follower.point if self._no_choice else self._reply(follower).point, follower
+            )
         else:
             reply = self._reply(follower)
             cuts = self._hybrid_cut(follower, reply)

@@ -31,12 +31,16 @@ class StandardSeparator(_JudgedApart):
 
     _built: tuple[float, Response, int] | None = None
 
-    def standard_cuts(self, point: Vector, follower_value: float) -> list[Cut]:
+    def benders_cuts(self, point: Vector, follower_value: float | None = None) -> list[Cut]:
         whole = self._problem.high_point
         response, width = self._subproblem()
         padded = np.append(point[: whole.width], np.zeros(width - whole.width))
+        if follower_value is None:  # only its size counts
+            follower_value = float(self._problem.follower_cost @ point[: whole.width])
         room = AGREEMENT * (1 + abs(follower_value))
-        reply = response.solve(padded, room, self._clock, normalise=self._options.normalise)
+        reply = response.solve(
+            padded, room, self._clock, size=follower_value, normalise=self._options.normalise
+        )
         under, assumed = reply.under, self.dual.uses_dual_bound
         if reply.point is not None:
             return self._at_least(under, assumed)
@@ -46,15 +50,9 @@ class StandardSeparator(_JudgedApart):
     def _cuts(self, point: Vector, pair: Pair) -> list[Cut]:
         value = pair[1].value
         try:
-            return self.standard_cuts(point, value if np.isfinite(value) else 0.0)
+            return self.benders_cuts(point, value if np.isfinite(value) else None)
         except SolverError:  # the point is judged all the same, and then ruled out alone
             self._ledger.count("failed", 1)
-            return []
-
-    def _cuts_between(self, inner: Vector, outer: Vector) -> list[Cut]:
-        try:
-            return self._deep(self.standard_cuts(inner, 0.0), outer)
-        except SolverError:
             return []
 
     def _subproblem(self) -> tuple[Response, int]:

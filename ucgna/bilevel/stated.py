@@ -41,7 +41,9 @@ def checked(problem: Problem) -> Problem:
     if not own.any():
         raise InputError("the follower has no variables")
     lower, upper = _ranges(whole.lower, whole.upper, problem.variables)
-    rows = Rows(whole.rows.matrix, *_ranges(whole.rows.lower, whole.rows.upper, problem.constraints))
+    rows = Rows(
+        whole.rows.matrix, *_ranges(whole.rows.lower, whole.rows.upper, problem.constraints)
+    )
     relaxed = int((whole.integer & own).sum())
     whole = replace(whole, lower=lower, upper=upper, rows=rows, integer=whole.integer & ~own)
     note = f"the follower's integer variables ({relaxed}) are relaxed to continuous ones"

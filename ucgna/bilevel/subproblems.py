@@ -8,10 +8,10 @@ from scipy import sparse
 from ucgna.bilevel.cuts import Affine
 from ucgna.bilevel.mccormick import Products
 from ucgna.bilevel.problem import BilevelProblem
-from ucgna.errors import SolverError
-from ucgna.solvers.continuous import ContinuousSolver
 from ucgna.bilevel.response import AtDecision
+from ucgna.errors import SolverError
 from ucgna.solvers.clock import Clock, OutOfTime
+from ucgna.solvers.continuous import ContinuousSolver
 from ucgna.solvers.program import Cones, Outcome, Program, Rows, Solution, Vector
 
 
@@ -76,12 +76,14 @@ class DualSubproblem:
     of each leader variable that it may move at the price of the dual bound.
     """
 
-    def __init__(self, problem: BilevelProblem, dual_bound: float, solver: str | None = None) -> None:
-        self._solver = ContinuousSolver(solver)
+    def __init__(
+        self, problem: BilevelProblem, dual_bound: float, solver: str | None = None
+    ) -> None:
+        self._follower = AtDecision(problem.follower, problem.follower_columns, solver)
         self._problem = problem
         self.dual_bound = dual_bound
         self._products = Products(problem)
-        self._sellers = -problem.dual_rows.on_duals[:, problem.follower_rows].T
+        self._shapes: dict[bool, Program] = {}
 
     @property
     def uses_dual_bound(self) -> bool:
@@ -97,23 +99,20 @@ class DualSubproblem:
         """
         problem, products, rows = self._problem, self._products, self._problem.dual_rows
         point = point[: problem.high_point.width]
-        follower = problem.follower.restricted(problem.follower_columns, products.without(point))
-        cost, lower, upper = products.copies(point, self.dual_bound, hold=not trust_bound)
-        program = follower.with_columns(
-            rows.on_leader @ point - rows.lower, 0, np.inf, self._sellers
+        follower = self._follower.at(products.without(point))
+        first_copy = follower.width + len(rows)
+        held = slice(first_copy, first_copy + len(products))
+        program = self._shaped_like(follower, penalised=bool(penalty))
+        copy_cost, program.lower[held], program.upper[held] = products.copies(
+            point, self.dual_bound, hold=not trust_bound
         )
-        first_copy = program.width
-        program = program.with_columns(
-            cost + penalty * products.weight_slope,
-            lower,
-            upper,
-            products.in_rows,
-            products.in_cones,
-        )
-        program = _with_size_penalty(program, first_copy, penalty)
+        program.cost[:first_copy] = np.append(follower.cost, rows.on_leader @ point - rows.lower)
+        program.cost[:first_copy] += penalty
+        program.cost[held] = copy_cost + penalty * products.weight_slope
+        program.cost[held.stop :] = 2 * penalty
         moving = program.lower < program.upper
         values = np.where(moving, 0.0, program.lower)
-        solution = _solved(self._solver, program.restricted(moving, values), clock)
+        solution = _solved(self._follower.solver, program.restricted(moving, values), clock)
         nothing = np.zeros(0)
         if solution.outcome == "infeasible":
             return DualAnswer("infeasible", np.inf, nothing, nothing, Affine(np.inf, 0 * point), 0)
@@ -127,9 +126,8 @@ class DualSubproblem:
         if is_ray:
             return DualAnswer("unbounded", -np.inf, nothing, sales, over, norm)
 
-        held = slice(first_copy, first_copy + len(products))
-        own_rows = program.rows.take(np.arange(len(follower.rows)))
-        copies = products.eased(values[held], -own_rows.violation(values))
+        slack = -program.rows.violation(values)[: len(follower.rows)]
+        copies = products.eased(values[held], slack)
         charge = products.charge(copies, self.dual_bound)
         over = Affine(over.constant + charge.constant, over.slope + charge.slope)
         duals = np.zeros(len(problem.follower_rows))
@@ -137,6 +135,25 @@ class DualSubproblem:
         largest = products.largest_dual(solution.duals, program.cones)
         norm += products.weight(copies)
         return DualAnswer("optimal", over(point), duals, sales, over, norm, largest)
+
+    def _shaped_like(self, follower: Program, penalised: bool) -> Program:
+        """The follower with its sellers and copies. The matrices are built once, the rest anew."""
+        if penalised not in self._shapes:
+            problem, products = self._problem, self._products
+            sellers = -problem.dual_rows.on_duals[:, problem.follower_rows].T
+            selling = follower.with_columns(np.zeros(sellers.shape[1]), 0, np.inf, sellers)
+            shape = selling.with_columns(
+                np.zeros(len(products)), 0, 1, products.in_rows, products.in_cones
+            )
+            self._shapes[penalised] = _with_negative_parts(shape) if penalised else shape
+        shape, height = self._shapes[penalised], len(follower.rows)
+        lower = np.append(follower.rows.lower, shape.rows.lower[height:])
+        upper = np.append(follower.rows.upper, shape.rows.upper[height:])
+        return Program(
+            shape.cost.copy(), shape.lower.copy(), shape.upper.copy(), shape.integer,
+            Rows(shape.rows.matrix, lower, upper),
+            replace(shape.cones, offset=follower.cones.offset),
+        )  # fmt: skip
 
 
 def _solved(solver: ContinuousSolver, program: Program, clock: Clock) -> Solution:
@@ -161,15 +178,10 @@ def _loosened(program: Program, amount: float) -> Program:
     )
 
 
-def _with_size_penalty(program: Program, count: int, penalty: float) -> Program:
-    """Charge `penalty` on the absolute value of the first `count` columns."""
-    if not penalty:
-        return program
-    cost = program.cost.copy()
-    cost[:count] += penalty
-    signed = np.flatnonzero(program.lower[:count] < 0)
-    # |y| = y + 2 * max(-y, 0)
-    wider = replace(program, cost=cost).with_columns(np.full(len(signed), 2 * penalty), 0, np.inf)
+def _with_negative_parts(program: Program) -> Program:
+    """A column for max(-y, 0) of each signed y, since |y| = y + 2 max(-y, 0)."""
+    signed = np.flatnonzero(program.lower < 0)
+    wider = program.with_columns(np.zeros(len(signed)), 0, np.inf)
     identity = sparse.eye_array(wider.width, format="csr")
     covers = identity[signed] + identity[program.width :]
     return wider.with_rows(Rows.at_least(covers, np.zeros(len(signed))))

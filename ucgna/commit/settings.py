@@ -49,9 +49,13 @@ class Settings:
         return int(self.threads or usable or 1)
 
     def dual_bound_for(self, case: Case) -> float:
-        """By default, ten times a whole day of the dearest penalty: a ramp can carry that much."""
-        penalty = case.beta * case.value_of_lost_load + 10 * (1 - case.beta) * case.gas_price_cap
-        return self.dual_bound or 10 * case.periods * max(penalty, 1.0)
+        return self.dual_bound or default_dual_bound(case)
+
+
+def default_dual_bound(case: Case) -> float:
+    """Ten times a whole day of the dearest penalty: a ramp can carry that much."""
+    penalty = case.beta * case.value_of_lost_load + 10 * (1 - case.beta) * case.gas_price_cap
+    return 10 * case.periods * max(penalty, 1.0)
 
 
 def require_stress(power_stress: float, gas_stress: float) -> None:

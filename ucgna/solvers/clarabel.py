@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ucgna.solvers.clock import Clock
-from ucgna.solvers.program import NO_DUALS, Duals, Outcome, Program, Solution, Vector
+from ucgna.solvers.program import NO_DUALS, Duals, Index, Outcome, Program, Solution, Vector
 
 TOLERANCE = 1e-10
 # What an answer that stalled short of TOLERANCE must still meet to be used.
@@ -39,12 +39,10 @@ class ConicSolver:
         self._equal = np.flatnonzero(equal)
         self._above = np.flatnonzero(np.isfinite(lower) & ~equal)
         self._below = np.flatnonzero(np.isfinite(upper) & ~equal)
-        rows = sparse.vstack([program.rows.matrix, sparse.eye_array(program.width)], format="csr")
-        self._matrix = sparse.csc_matrix(
-            sparse.vstack(
-                [-rows[self._equal], -rows[self._above], rows[self._below], -program.cones.matrix]
-            )
-        )
+        in_cones = len(lower) + np.arange(len(program.cones.offset))
+        parts = self._equal, self._above, self._below, in_cones
+        signs = np.repeat([-1.0, -1.0, 1.0, -1.0], [len(part) for part in parts])
+        self._matrix = _gathered(program, np.concatenate(parts), signs)
         self._cones = [
             clarabel.ZeroConeT(len(self._equal)),
             clarabel.NonnegativeConeT(len(self._above) + len(self._below)),
@@ -111,6 +109,19 @@ class ConicSolver:
 def solve_conic(program: Program, clock: Clock | None = None) -> Solution:
     """Solve once, ignoring integrality."""
     return ConicSolver(program).solve(program, clock)
+
+
+def _gathered(program: Program, chosen: Index, signs: Vector) -> Any:
+    """Signed rows of the stack (rows, identity, cones). SciPy's stacking outlasts a small solve."""
+    rows, cones, width = program.rows.matrix, program.cones.matrix, program.width
+    counts = np.concatenate([np.diff(rows.indptr), np.ones(width, int), np.diff(cones.indptr)])
+    columns = np.concatenate([rows.indices, np.arange(width), cones.indices])
+    values = np.concatenate([rows.data, np.ones(width), cones.data])
+    sizes = counts[chosen]
+    ends = np.cumsum(sizes)
+    entries = np.repeat(np.cumsum(counts)[chosen] - ends, sizes) + np.arange(sizes.sum())
+    stored = values[entries] * np.repeat(signs, sizes), columns[entries], np.append(0, ends)
+    return sparse.csr_matrix(stored, shape=(len(chosen), width)).tocsc()
 
 
 def _bounds(program: Program) -> tuple[Vector, Vector]:

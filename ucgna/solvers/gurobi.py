@@ -1,7 +1,7 @@
 """Mixed-integer and continuous cone programs by Gurobi, with lazy rows in one tree."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import gurobipy
@@ -23,14 +23,12 @@ _OUTCOMES: dict[int, Outcome] = {
     GRB.TIME_LIMIT: "stopped",
     GRB.INTERRUPTED: "stopped",
 }
-# Tried in turn until the barrier's answer is accurate.
-_BARRIER_SETTINGS: tuple[dict[str, float], ...] = (
-    {"BarQCPConvTol": 1e-11},
-    {"BarQCPConvTol": 1e-10, "NumericFocus": 3, "BarHomogeneous": 1},
-    {"BarQCPConvTol": 1e-9, "Presolve": 0},
-    {"BarQCPConvTol": 1e-8, "NumericFocus": 3},
-    {"BarQCPConvTol": 1e-7, "ScaleFlag": 0},
-)
+_TIGHT = {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}
+# The barrier's answer stands if its value is within this share of its duals'.
+_ACCURATE = 1e-9
+# A point is in a cone once it is this near; the second counts after the last round of planes.
+_INSIDE, _NEARLY_INSIDE = 3e-9, 1e-7
+_MOST_ROUNDS = 300
 
 
 class _Loaded:
@@ -54,6 +52,7 @@ class _Loaded:
             if chosen.any()
         ]
         self.ties: Any = None
+        self.cones: list[list[Any]] = []
         if len(cones):
             least = np.full(len(cones.offset), -np.inf)
             least[cones.heads] = 0.0
@@ -63,6 +62,19 @@ class _Loaded:
             for head, size in zip(cones.heads, cones.sizes, strict=True):
                 tail = gurobipy.quicksum(entry * entry for entry in entries[head + 1 : head + size])
                 model.addQConstr(tail <= entries[head] * entries[head])
+                self.cones.append(entries[head : head + size])
+
+    def add_planes(self, attribute: str) -> float:
+        """Tangents at the point or ray `attribute`. Returns how far outside its cones that lies."""
+        worst = 0.0
+        for entries, values in [(c, self.model.getAttr(attribute, c)) for c in self.cones]:
+            length = float(np.linalg.norm(values[1:]))
+            outside = (length - values[0]) / (1 + length)
+            if length > 0 and (outside > _INSIDE or self.model.NumQConstrs):
+                slopes = [1.0, *(-value / length for value in values[1:])]
+                self.model.addLConstr(gurobipy.LinExpr(slopes, entries), ">", 0.0)
+            worst = max(worst, outside)
+        return worst
 
     def duals(self, program: Program) -> Duals:
         rows = np.zeros(len(program.rows))
@@ -100,26 +112,43 @@ def solve_conic(program: Program, clock: Clock) -> Solution:
 
 
 def _solve_continuous(program: Program, clock: Clock) -> Solution:
-    for settings in _BARRIER_SETTINGS:
-        with _loaded(program, clock, integer=False) as loaded:
-            model = loaded.model
-            tight = {"QCPDual": 1, "FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}
-            for name, value in {**tight, **settings}.items():
-                model.setParam(name, value)
-            model.optimize()
-            if model.Status == GRB.INF_OR_UNBD:
-                break
-            outcome = _OUTCOMES.get(model.Status, "failed")
-            if outcome not in ("optimal", "failed"):
-                return Solution.without_point(outcome)
-            if outcome == "optimal":
-                try:
-                    duals = loaded.duals(program)
-                except (AttributeError, gurobipy.GurobiError):  # too inexact to have duals
-                    continue
-                point = np.array(loaded.columns.X)
-                return Solution(outcome, point, model.ObjVal, model.ObjVal, duals)
+    with _loaded(program, clock, integer=False) as loaded:
+        model = loaded.model
+        for name, value in {**_TIGHT, "QCPDual": 1, "BarQCPConvTol": 1e-11}.items():
+            model.setParam(name, value)
+        model.optimize()
+        if model.Status == GRB.TIME_LIMIT:
+            return Solution.without_point("stopped")
+        if model.Status == GRB.OPTIMAL:
+            with suppress(AttributeError, gurobipy.GurobiError):  # too inexact to have duals
+                found = _solution(loaded, program)
+                error = found.objective - found.duals.value(program) - program.constant
+                if abs(error) <= _ACCURATE * (1 + abs(found.objective)):
+                    return found
+        if model.SolCount:
+            loaded.add_planes("X")
+        return _by_planes(loaded, program, clock)
+
+
+def _by_planes(loaded: _Loaded, program: Program, clock: Clock) -> Solution:
+    """The simplex on tangents. Its duals are exact; the barrier's are not, in a thin region."""
+    model = loaded.model
+    model.remove(model.getQConstrs())
+    model.Params.InfUnbdInfo, model.Params.DualReductions, model.Params.Presolve = 1, 0, 0
+    for left in reversed(range(_MOST_ROUNDS)):
+        model.optimize()
+        outcome = "stopped" if clock.expired else _OUTCOMES.get(model.Status, "failed")
+        if outcome == "optimal":
+            if loaded.add_planes("X") <= (_INSIDE if left else _NEARLY_INSIDE):
+                return _solution(loaded, program)
+        elif outcome != "unbounded" or loaded.add_planes("UnbdRay") <= _INSIDE:
+            return Solution.without_point(outcome)
     return Solution.without_point("failed")
+
+
+def _solution(loaded: _Loaded, program: Program) -> Solution:
+    value = loaded.model.ObjVal
+    return Solution("optimal", np.array(loaded.columns.X), value, value, loaded.duals(program))
 
 
 def solve_mixed_integer(

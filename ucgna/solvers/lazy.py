@@ -11,8 +11,9 @@ class Lazy:
     """The caller keeps the solutions, so the solver reports only its bound.
 
     `separate` gives rows for an integer point, and whether they remove it. No node that costs
-    `cutoff()` or more is searched.
+    `cutoff()` or more is searched. A `bare` tree does without the solver's heuristics and cuts.
     """
 
     separate: Callable[[Vector], tuple[list[Rows], bool]]
     cutoff: Callable[[], float]
+    bare: bool = False

@@ -25,6 +25,15 @@ def touches(matrix: Matrix, columns: Mask) -> Mask:
     return np.asarray(abs(matrix) @ columns.astype(float) > 0)
 
 
+def _compressed(matrix: Any) -> Matrix:
+    """One dense row, as most cuts are, skips SciPy's slow general conversion."""
+    if not isinstance(matrix, np.ndarray) or matrix.shape[:-1] != (1,):
+        return Matrix(matrix)
+    columns = np.flatnonzero(matrix).astype(np.int32)
+    starts = np.array([0, len(columns)], dtype=np.int32)
+    return Matrix((matrix[0, columns], columns, starts), shape=matrix.shape)
+
+
 @dataclass(frozen=True)
 class Rows:
     """`lower <= matrix @ z <= upper`."""
@@ -36,7 +45,7 @@ class Rows:
     @classmethod
     def at_least(cls, matrix: Any, lower: Any) -> Self:
         bound = np.atleast_1d(np.asarray(lower, dtype=float))
-        return cls(Matrix(matrix), bound, np.full(len(bound), np.inf))
+        return cls(_compressed(matrix), bound, np.full(len(bound), np.inf))
 
     @classmethod
     def none(cls, width: int) -> Self:

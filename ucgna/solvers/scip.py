@@ -178,7 +178,7 @@ def solve_mixed_integer(
 
     model.includeEventhdlr(_Watch(run, look), "watch", "reports progress and obeys the clock")
     if lazy is not None:
-        _take_lazy_rows(run)
+        _take_lazy_rows(run, lazy.bare)
     if start is not None:
         partial = model.createPartialSol()
         for column in np.flatnonzero(program.integer):
@@ -202,12 +202,12 @@ def solve_mixed_integer(
     return Solution(outcome, scip.point(best), model.getSolObjVal(best), bound, NO_DUALS)
 
 
-def _take_lazy_rows(run: _Run) -> None:
+def _take_lazy_rows(run: _Run, bare: bool) -> None:
     model = run.scip.model
-    # SCIP's heuristics and cuts aim at solutions of the master, which are seldom the caller's.
-    model.setHeuristics(SCIP_PARAMSETTING.OFF)
-    model.setSeparating(SCIP_PARAMSETTING.OFF)
-    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    if bare:
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setPresolve(SCIP_PARAMSETTING.FAST)
     model.setParams(_WITH_LAZY_ROWS)
     model.includeConshdlr(
         _LazyRows(run), "lazy", "the caller's rows",
