@@ -19,10 +19,16 @@ __all__ = [
     "check",
     "clear",
     "describe",
+    "import_case",
     "read_case",
     "read_result",
+    "read_study",
+    "read_sweep",
     "solve",
+    "solve_rolling",
+    "study",
     "summary",
+    "sweep",
     "verify",
     "write_case",
     "write_result",
@@ -40,16 +46,27 @@ _HOMES = {
     "summary": "results.summary",
     "verify": "results.verify",
     "write_result": "results.write_result",
+    "import_case": "formats.import_case",
+    "read_study": "studies.read_study",
+    "read_sweep": "studies.read_sweep",
+    "solve_rolling": "studies.solve_rolling",
+    "study": "studies.study",
+    "sweep": "studies.sweep",
 }
+_PUBLIC_PACKAGES = ("bilevel", "case", "formats", "report")
 
 if TYPE_CHECKING:
     from ucgna.case import Case, read_case, write_case
     from ucgna.case import check_case as check
     from ucgna.commit import clear, solve
+    from ucgna.formats import import_case
     from ucgna.results import describe, read_result, summary, verify, write_result
+    from ucgna.studies import read_study, read_sweep, solve_rolling, study, sweep
 else:
 
     def __getattr__(name: str) -> object:
+        if name in _PUBLIC_PACKAGES:
+            return import_module(f"{__name__}.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         package, attribute = _HOMES[name].split(".")
