@@ -50,7 +50,8 @@ def clear_gas(case: Case, gas_stress: float, firm: Table, interruptible: Table) 
         j.name: replace(j, zone=None, demand_mmbtu_h=gas_stress * j.demand_mmbtu_h)
         for j in case.junctions
     }
-    profiles, valves, taps, owners = [], [], [], []
+    profiles, valves, owners = [], [], []
+    taps: list[Junction] = []
     unused = uuid4().hex
     for burn, worth in (firm, kept_up_to), (interruptible, cut_at):
         for p, plant in enumerate(plants(case)):

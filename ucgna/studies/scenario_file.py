@@ -20,6 +20,7 @@ from ucgna.errors import Fault, InputError
 from ucgna.studies import scenario_values as values
 from ucgna.studies.comparison import require_both_markets
 from ucgna.studies.scenario import AXES, Scenario
+from ucgna.studies.variants import Derating
 
 MAX_BYTES = 1_000_000
 MAX_POINTS = 10_000
@@ -154,7 +155,7 @@ def _demand(file: _File, keys: tuple[str, ...], given: object, case: Case) -> An
 
 
 def _outage(file: _File, keys: tuple[str, ...], given: object, case: Case) -> Any:
-    deratings = []
+    deratings: list[Derating] = []
     for entry in given if isinstance(given, list) else [given]:
         table = file.known(keys, file.attempt(keys, values.table, entry) or {}, values.OUTAGE_KEYS)
         if set(table) == {"available"}:
