@@ -31,9 +31,11 @@ def deliver(result: "Dataset", folder: Path, *, report: bool = False) -> None:
     say(describe(result))
     say(f"\nWritten to {folder}")
     if (pressures := summary(result)["true_pressures"]) and not pressures["recovered"]:
+        unsearched = len(pressures["periods_not_searched"])
         note(
             f"warning: in {len(pressures['periods_not_recovered'])} of {result.sizes['period']} "
             "periods no pressures were found that meet the Weymouth equation"
+            + (f" ({unsearched} of them were not searched in time)" if unsearched else "")
         )
     if report:
         _write_report(folder)
