@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import ucgna
 from tests.commit.builders import power_case
 from tests.market.cases import line, plant
 from ucgna.case import Bus
@@ -64,3 +65,12 @@ def test_no_single_outage_overloads_a_line(solved):
     assert worst_overload_mw(MESH, solved(MESH)) == pytest.approx(0, abs=0.01)
     unguarded = replace(MESH, n_minus_1=False)
     assert worst_overload_mw(unguarded, solved(unguarded)) > 10
+
+
+def test_new_england_at_its_peak_survives_every_single_outage(solved):
+    day = ucgna.read_case("new-england")
+    peak = tuple(replace(p, multipliers=(max(p.multipliers),)) for p in day.profiles)
+    unguarded = replace(day, periods=1, profiles=peak)
+    guarded = replace(unguarded, n_minus_1=True)
+    assert worst_overload_mw(guarded, solved(guarded, power_stress=1.3, gap=0.05)) < 0.01
+    assert worst_overload_mw(unguarded, solved(unguarded, power_stress=1.3, gap=0.05)) > 10

@@ -23,7 +23,13 @@ def holds(result, objective, **tables):
         assert result[name].T.values == approx(np.array(rows), abs=0.01), name
 
 
-def test_reserve_is_free_then_costs_a_redispatch_then_falls_short(solved):
+def written(result, folder, file, column):
+    ucgna.write_result(result, folder)
+    with (folder / file).open(encoding="utf-8") as stream:
+        return [float(row[column]) for row in csv.DictReader(stream)]
+
+
+def test_reserve_is_free_then_costs_a_redispatch_then_falls_short(solved, tmp_path):
     """In period 2 the dear unit holds its 10 MW, and the cheap one backs off to hold 20."""
     result = solved(cases.RESERVE, gap=0)
     holds(
@@ -36,6 +42,9 @@ def test_reserve_is_free_then_costs_a_redispatch_then_falls_short(solved):
         power_price=[[20, 50, 50 + 200]],
     )
     assert result.reserve_mw.values[1:] == approx(np.array([[20, 10], [0, 5]]), abs=0.01)
+    assert written(result, tmp_path, "reserve_prices.csv", "price") == approx(
+        [0, 30, 200], abs=0.01
+    )
 
 
 def test_an_areas_reserve_comes_from_its_units_within_their_ramps(solved):
@@ -50,7 +59,7 @@ def test_an_areas_reserve_comes_from_its_units_within_their_ramps(solved):
     )
 
 
-def test_wind_is_curtailed_and_a_river_runs(solved):
+def test_wind_is_curtailed_and_a_river_runs(solved, tmp_path):
     result = solved(cases.RENEWABLES, gap=0)
     holds(
         result,
@@ -61,6 +70,7 @@ def test_wind_is_curtailed_and_a_river_runs(solved):
         power_price=[[20, 0, 60]],
     )
     assert ucgna.summary(result)["curtailed_mwh"] == approx(80, abs=0.01)
+    assert sum(written(result, tmp_path, "schedule.csv", "curtailed_mw")) == approx(80, abs=0.01)
 
 
 def test_a_must_run_unit_is_off_only_for_an_outage_or_its_minimum_down_time(solved):
