@@ -57,6 +57,13 @@ def test_settings(folder, way):
     assert read_case(folder) == clean
 
 
+def test_characters_from_other_keyboards(folder):
+    clean = read_case(folder)
+    folder.edit("case.toml", "periods = ", "periods\xa0=\xa0")
+    folder.edit("supplies.csv", "2.8", "\uff12\uff0e\uff18")
+    assert read_case(folder) == clean
+
+
 def test_file_names_in_any_letter_case(folder):
     clean = read_case(folder)
     for path in list(folder.path.iterdir()):

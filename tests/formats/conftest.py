@@ -29,14 +29,16 @@ def sample(tmp_path):
 def assert_close():
     """Compare cases, elements or tuples of them: numbers within `rel`, all else exactly."""
 
-    def compare(ours, theirs, rel):
+    def compare(ours, theirs, rel, rounding=0):
         if is_dataclass(ours):
             ours, theirs = astuple(ours), astuple(theirs)
         if isinstance(ours, tuple):
             for pair in zip(ours, theirs, strict=True):
-                compare(*pair, rel)
+                compare(*pair, rel, rounding)
+        elif isinstance(ours, float):  # `rounding` would swallow small coefficients whole
+            assert ours == pytest.approx(theirs, rel, rounding if abs(theirs) >= 1 else 0)
         else:
-            assert ours == (pytest.approx(theirs, rel, 0) if isinstance(ours, float) else theirs)
+            assert ours == theirs
 
     return compare
 

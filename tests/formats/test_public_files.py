@@ -60,7 +60,8 @@ def test_the_recipe_builds_northeast(shared, assert_close):
     connections = list(ours.connections)
     connections[idle] = replace(connections[idle], from_junction="95", to_junction="96")
     same = replace(ours, units=units, connections=tuple(connections), supplies=theirs.supplies)
-    assert_close(same, theirs, 3e-3)  # theirs are rounded to 0.1 MW
+    assert_close(same, theirs, 5e-3, rounding=0.051)  # theirs are rounded to 0.1 MW
+    assert_close(same.connections, theirs.connections, 1e-6)
     # The sources' shares of the flow depend on the small resistance that is given to valves.
     assert_close(ours.supplies, theirs.supplies, 0.025)
     sizes = [sum(supply.mmbtu_h for supply in case.supplies) for case in (ours, theirs)]

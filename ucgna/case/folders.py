@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from ucgna.case.draft import Source
 from ucgna.case.findings import Findings, closest, printable, quoted, suggestion
+from ucgna.case.limits import MAX_ELEMENTS, MAX_ROWS
 from ucgna.case.schema import SETTINGS_FILE, TABLES
 from ucgna.case.settings import NewerFormatError, read_settings
 from ucgna.case.tables import read_table, spelling_key
@@ -81,13 +82,12 @@ def read_folder(folder: Path, findings: Findings) -> Source:
         settings = read(paths, partial(read_settings, findings=findings))
     else:
         findings.refuse(Fault(f"is missing from {str(folder)!r}", SETTINGS_FILE))
-    tables = {
-        schema.name: read(
-            paths, partial(read_table, columns=schema.column_names, findings=findings)
-        )
-        for schema in TABLES
-        if (paths := files.pop(file_key(schema.file), None))
-    }
+    tables = {}
+    for schema in TABLES:
+        if paths := files.pop(file_key(schema.file), None):
+            most = MAX_ELEMENTS if schema.key else MAX_ROWS
+            reader = partial(read_table, columns=schema.column_names, max_rows=most)
+            tables[schema.name] = read(paths, partial(reader, findings=findings))
     if settings is None and not tables:
         findings.raise_faults()
 

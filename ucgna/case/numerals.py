@@ -11,6 +11,7 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.234: one, o
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _TYPESET = str.maketrans(
     {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u221e": "inf"}
+    | {chr(ord(mark) + 0xFEE0): mark for mark in "0123456789.,+-"}  # full-width forms
 )
 _OTHER = {".": ",", ",": "."}
 

@@ -1,7 +1,6 @@
 """Read case.toml."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from datetime import date, time
 from math import nan
@@ -13,7 +12,7 @@ from ucgna.case.numerals import Notation
 from ucgna.case.records import Record
 from ucgna.case.schema import FORMAT, SETTINGS
 from ucgna.case.tables import spelling_key
-from ucgna.case.text_files import read_text
+from ucgna.case.text_files import parse_toml, read_text
 from ucgna.errors import Fault, InputError
 
 # Left out, these have a default, so a slip in one would go unnoticed.
@@ -37,7 +36,7 @@ class _Settings(Record):
 def read_settings(path: Path, findings: Findings) -> Record:
     text = read_text(path, MAX_SETTINGS_BYTES, findings)
     try:
-        given = tomllib.loads(text)
+        given = parse_toml(text)
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         message = (

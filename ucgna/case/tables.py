@@ -19,6 +19,7 @@ from ucgna.errors import Fault, InputError
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 50  # lines that are not blank
+_DATA_ROW = re.compile(r"\n[^\w\n#]*+\w")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 
 
@@ -41,15 +42,20 @@ def spelling_key(word: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", word).casefold())
 
 
-def read_table(path: Path, columns: Collection[str], findings: Findings) -> Table:
+def read_table(
+    path: Path, columns: Collection[str], findings: Findings, max_rows: int = MAX_ROWS
+) -> Table:
     """Read a table whose header has some of `columns`. Raises `InputError` if there is none."""
-    return table_in(read_bytes(path, MAX_TABLE_BYTES), printable(path.name), columns, findings)
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    return table_in(data, printable(path.name), columns, findings, max_rows)
 
 
-def table_in(data: bytes, file: str, columns: Collection[str], findings: Findings) -> Table:
+def table_in(
+    data: bytes, file: str, columns: Collection[str], findings: Findings, max_rows: int = MAX_ROWS
+) -> Table:
     """The table in a text file, or in a workbook of one sheet."""
     if not data.startswith(ZIP_MARK):
-        return parse_table(decode(data, file, findings), file, columns, findings)
+        return parse_table(decode(data, file, findings), file, columns, findings, max_rows)
     sheets = read_sheets(data, file, findings)
     if len(sheets) != 1:
         raise InputError(Fault(f"has {len(sheets)} sheets in use; this table needs just one", file))
@@ -66,9 +72,14 @@ def sheet_table(sheet: Sheet, columns: Collection[str], findings: Findings) -> T
     return _table(sheet.place, top[:start], iter(sheet.rows[start:]), None, findings)
 
 
-def parse_table(text: str, file: str, columns: Collection[str], findings: Findings) -> Table:
+def parse_table(
+    text: str, file: str, columns: Collection[str], findings: Findings, max_rows: int = MAX_ROWS
+) -> Table:
     if text.count("\n") > MAX_ROWS + _HEADER_WITHIN:
         raise InputError(Fault(f"has more than the limit of {MAX_ROWS:,} rows", file))
+    # Rows that surely hold data; the exact count comes once the cells are known.
+    if next(islice(_DATA_ROW.finditer(text), max_rows + _HEADER_WITHIN, None), None):
+        raise InputError(Fault(f"has more than the limit of {max_rows:,} rows", file))
     lines = io.StringIO(text).readlines()
     filled = ((i, line) for i, line in enumerate(lines) if line.strip().strip(_SEPARATORS + '" '))
     top = list(islice(filled, _HEADER_WITHIN))

@@ -1,7 +1,9 @@
 """Turn a file into text, in whichever encoding it was saved."""
 
 import codecs
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from ucgna.case.findings import Findings, printable
 from ucgna.errors import Fault, InputError
@@ -41,6 +43,16 @@ def decode(data: bytes, file: str, findings: Findings) -> str:
     if "\0" in text:
         raise InputError(Fault("is not a text file; save it as UTF-8", file))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """As `tomllib.loads`, but a no-break space, as pasted from a web page, may stand around `=`."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        if "\xa0" not in text:
+            raise
+        return tomllib.loads(text.replace("\xa0", " "))
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:

@@ -1,7 +1,6 @@
 """Read a recipe: what a case needs and network files lack."""
 
 import re
-import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from itertools import accumulate
@@ -11,6 +10,7 @@ from typing import Any
 from ucgna.case.findings import Findings, printable, quoted, suggestion
 from ucgna.case.limits import MAX_NESTING, MAX_RECIPE_BYTES
 from ucgna.case.schema import FORMAT
+from ucgna.case.text_files import parse_toml
 from ucgna.errors import Fault, InputError
 from ucgna.formats.recipe_keys import ELEMENTS, LISTS, SECTIONS, TOP, Keys
 
@@ -62,7 +62,7 @@ def parse_recipe(text: str, file: str, folder: Path) -> Recipe:
     if max(depth, default=0) > MAX_NESTING or max(dotted) > MAX_NESTING:
         raise InputError(Fault(f"is nested deeper than the limit of {MAX_NESTING} levels", file))
     try:
-        given = tomllib.loads(text)
+        given = parse_toml(text)
     except (ValueError, RecursionError) as error:
         raise InputError(Fault(f"is not valid TOML: {error}", file)) from None
     return recipe_of(given, file, folder)

@@ -24,6 +24,7 @@ _KNOWN = (
     "a link file, a table of unit and junction, or a recipe"
 )
 _MATLAB = re.compile(r"^[ \t]*(?:(?:\w+\.)(bus|junction)[ \t]*=|baseMVA[ \t]*=)", re.MULTILINE)
+_JSON_AFTER_A_LINE = re.compile(r'(?://|```).*+\s*+\{\s*+"')  # so that the fault says why
 _TOML = re.compile(r"""^[ \t]*(?:[\w."'-]+[ \t]*=|\[[\w ."'-]+\][ \t]*(?:#|$))""", re.MULTILINE)
 
 
@@ -90,13 +91,13 @@ def _recognised(text: str, file: str, folder: Path) -> Source:
     first = text.lstrip()[:1]
     if first == "<":
         return _xml(text, file, False)
-    if first == "{":
+    top = text[:100_000]
+    if first == "{" or _JSON_AFTER_A_LINE.match(top):
         return _json(Entry(parse_json(text, file), file))
     if found := _MATLAB.search(text):
         kind = "matgas" if found[1] == "junction" else "MATPOWER"
-        if not re.search(r"^[ \t]*(fuel|unit|bus|junction)\.", text, re.MULTILINE):
+        if not re.search(r"^[ \t]*(fuel|unit|bus|junction)\.", top, re.MULTILINE):
             return Source(kind, file, parse_matlab(text, file, found[1] or "bus"))
-    top = text[:100_000]
     if not top.lstrip('"').lower().startswith("sep=") and _TOML.search(top):
         return Source("recipe", file, parse_recipe(text, file, folder))
     if re.search("unit|junction", top, re.IGNORECASE):
