@@ -96,7 +96,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="MPS and AUX files, and perhaps values.csv")
     parser.add_argument("--time-limit", type=float, default=60, help="for KKT and the default")
-    parser.add_argument("--short-limit", type=float, default=4, help="for the other methods")
+    parser.add_argument("--short-limit", type=float, default=3, help="for the other methods")
     parser.add_argument("--others", nargs="*", default=OTHERS)
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()

@@ -65,7 +65,7 @@ def main():
                     ),
                     f"{100 * (1 - bound / best):.2f}" if best and bound is not None else "none",
                     str(run["iterations"]),
-                    f"{run['seconds']:.0f}",
+                    f"{run['seconds']:.1f}",
                 )
                 print("| " + " | ".join(cells) + " |", flush=True)
 

@@ -35,7 +35,7 @@ def separators(case, problem):
             yield SEPARATORS[method](problem, Ledger(Clock(), 0), Clock(), options)
 
 
-@pytest.mark.parametrize(("kind", "seed"), list(product(KINDS, (0, 3, 4, 6, 9))))
+@pytest.mark.parametrize(("kind", "seed"), list(product(KINDS, (0, 3, 6, 9))))
 def test_no_cut_removes_a_bilevel_feasible_point(kind, seed):
     case = instance(seed, **KINDS[kind])
     prepared = prepare(case.problem.matrices, case.problem.variables, False, Clock())

@@ -58,7 +58,7 @@ INTERDICTION = (
     "N 3\nM 4\nLC 3\nLC 4\nLC 5\nLR 1\nLR 2\nLR 3\nLR 4\nLO -6\nLO -4\nLO -1\nOS 1\n"
     "IC 2\nIC 1\nIC 1\nIB 2\n"
 )
-SLOW = ("stein45-0.1", "bmilplib_210_1", "bmilplib_310_1")
+SLOW = ("stein45-0.1",)
 
 
 @pytest.fixture

@@ -1,13 +1,19 @@
+import os
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from ucgna.errors import InputError
+from ucgna.solvers.backends import SOLVERS, mixed_integer_solver
 from ucgna.solvers.clarabel import solve_conic
 from ucgna.solvers.clock import Clock
+from ucgna.solvers.continuous import ContinuousSolver
 from ucgna.solvers.highs import LinearSolver, solve_mixed_integer
+from ucgna.solvers.lazy import Lazy
 from ucgna.solvers.program import Cones, Matrix, Program, Rows
 from ucgna.solvers.tangents import shortfall, tangents
 
@@ -49,3 +55,56 @@ def test_a_tangent_cuts_off_its_point_and_nothing_inside(cone, at, other):
         assert row.violation(at)[0] > 0
     if shortfall(cone, other)[0] <= 0:
         assert row.violation(other)[0] <= 1e-9
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_each_back_end_solves_integers_and_proves_infeasibility(name):
+    solve = mixed_integer_solver(name)
+    solution = solve(LINEAR, Clock(), gap=0)
+    assert (*solution.point, solution.bound) == approx((2, 1, 5))
+    assert solve(replace(LINEAR, lower=np.full(2, 2.0)), Clock(), gap=0).outcome == "infeasible"
+
+
+@pytest.mark.parametrize("name", ["scip", "gurobi"])
+def test_lazy_rows_are_obeyed(name):
+    row = Rows.at_least([[-1.0, 0.0]], -1.0)
+    lazy = Lazy(lambda point: ([row], point[0] > 1.5), lambda: np.inf)
+    solution = mixed_integer_solver(name)(LINEAR, Clock(), gap=0, lazy=lazy)
+    assert (*solution.point, solution.bound) == approx((1, 2, 6))
+
+
+@pytest.mark.parametrize(("least_y", "optimum"), [(0, 10 - 5**0.5), (0.8, 8), (1 - 5e-7, 8.998)])
+def test_gurobi_gives_exact_duals_of_a_cone_however_thin(least_y, optimum):
+    program = replace(LINEAR, lower=np.array([0.0, least_y]), cones=DISC)
+    solution = ContinuousSolver("gurobi").solve(program, Clock())
+    assert solution.objective == approx(optimum, rel=1e-5)
+    assert solution.duals.value(program) + 10 == approx(solution.objective, rel=1e-8)
+
+
+def test_a_licence_that_is_too_small_gets_a_plain_message():
+    program = LINEAR.with_columns(np.ones(3000), 0, 1)
+    try:
+        mixed_integer_solver("gurobi")(program, Clock(), gap=0)
+    except InputError as error:
+        assert "licence is too small for 3,002 variables" in str(error)
+    else:
+        pytest.skip("this machine has a full licence")
+
+
+def test_a_licence_that_cannot_be_read_gets_a_plain_message(run_cli, tmp_path):
+    licence = tmp_path / "gurobi.lic"
+    licence.write_text("not a licence\n")
+    environment = {**os.environ, "GRB_LICENSE_FILE": str(licence)}
+    arguments = (
+        "solve",
+        "tiny",
+        "--solver",
+        "gurobi",
+        "--method",
+        "benders",
+        "--out",
+        tmp_path / "out",
+    )
+    done = run_cli(*arguments, env=environment)
+    assert done.returncode == 2
+    assert "Gurobi has no usable licence" in done.stderr

@@ -58,7 +58,7 @@ def with_bounded_linking(
         if upper[column] - lower[column] > WIDEST_RANGE:
             raise InputError(
                 "Assumption 2(b) fails: a leader's variable in the follower's constraints needs "
-                f"finite bounds, at most {WIDEST_RANGE:,} apart, and {names[column]} has none"
+                f"finite bounds, at most {WIDEST_RANGE:,} apart, and {names[int(column)]} has none"
             )
     if (lower > upper).any():
         return None

@@ -42,6 +42,7 @@ class IndependentSeparator:
         self._primal = PrimalSubproblem(problem, solver=options.solver)
         self.dual = DualSubproblem(problem, options.dual_bound, options.solver)
         self._in_out = InOut(problem.high_point)
+        self._anchor: Answer | None = None
         self._seen: set[bytes] = set()
 
     def separate(self, point: Vector) -> list[Cut]:
@@ -67,12 +68,20 @@ class IndependentSeparator:
             if key in self._seen or depth < RELIABLE_VIOLATION:
                 cuts += self._last_resort(point, primal, None)
         self._seen.add(key)
-        inner = self._in_out.between(point, self._ledger.bound) if self._options.in_out else None
+        inner = self._inner_point(point) if self._options.in_out else None
         return cuts if inner is None else cuts + self._cuts_between(inner, point)
 
     def benders_cuts(self, point: Vector) -> list[Cut]:
         """The method's own cuts, at a point that need not be integer, and that is not judged."""
         return self._cuts(point, self._solve(point))
+
+    def _inner_point(self, outer: Vector) -> Vector | None:
+        """The best answer may also come from a heuristic that runs beside this search."""
+        best = self._ledger.best
+        if best is not None and best is not self._anchor:
+            self._anchor = best
+            self._in_out.restart(best.point[: self._problem.high_point.width])
+        return self._in_out.between(outer, self._ledger.bound)
 
     def _response_to(self, point: Vector, pair: Pair) -> Vector:
         """Of the follower's optima, the one that the leader picks."""
@@ -82,8 +91,7 @@ class IndependentSeparator:
         problem = self._problem
         if answer is None or not problem.leader_allows(answer.point):
             return
-        if self._ledger.offer(problem.cost(answer.point), answer):
-            self._in_out.restart(answer.point)
+        self._ledger.offer(problem.cost(answer.point), answer)
 
     def _solve(self, point: Vector, penalty: float = 0.0) -> Pair:
         arguments = point, self._clock, penalty

@@ -67,7 +67,8 @@ def run(
         stable = StableSeparator(problem, ledger, clock, options)
         master = Master(stable.master)
         master.cuts += first_cuts
-        search = Search(master, stable, ledger, solver=solver, bare=True)
+        tighten = stable.tighten if stable.tightens else None
+        search = Search(master, stable, ledger, solver=solver, bare=True, tighten=tighten)
         if method == "stable-heuristic":
             step = clock.within(min(options.preprocessing_seconds, clock.remaining / 4))
             Preprocessing(problem, master.program, stable, search, ledger).run(step)

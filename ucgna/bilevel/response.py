@@ -92,14 +92,20 @@ class Response:
         feasible: bool = False,
         ray: bool = True,
         normalise: bool = False,
+        idle: Mask | None = None,
     ) -> Reply:
-        """`size` is that of the follower's value, if `limit` is not; `feasible` says it must be."""
+        """`size` is that of the follower's value, if `limit` is not; `feasible` says it must be.
+
+        `idle` marks which of the program's last rows to leave out. The bound holds all the same.
+        """
         problem = self._problem
         program = problem.at(point)
         rows, unit = program.rows, 1 + abs(limit if size is None else size)
         for slack in self._slacks:
             lower, allowed = rows.lower.copy(), limit + slack * unit
             lower[-1] -= allowed
+            if idle is not None:
+                lower[-1 - len(idle) : -1][idle] = -np.inf
             program = replace(program, rows=Rows(rows.matrix, lower, rows.upper))
             trusted = slack >= self._slacks[-2] and not feasible
             solution = problem.solver.solve(program, clock, ray and trusted)

@@ -45,7 +45,9 @@ class Search:
         start: Callable[[], Vector | None] = lambda: None,
         solver: str = "highs",
         bare: bool = False,
+        tighten: Callable[[Vector], list[Rows]] | None = None,
     ) -> None:
+        self._tighten = tighten
         # A solver's heuristics and cuts aim at the master's optimum. They pay only where that is
         # hard to find, and near the bilevel one.
         self._bare = bare or fits_one_tree(master.program)
@@ -125,7 +127,7 @@ class Search:
             clock,
             gap=0.0,
             on_bound=lambda bound: ledger.prove(bound, assumed),
-            lazy=Lazy(separate, lambda: ledger.cutoff, self._bare),
+            lazy=Lazy(separate, lambda: ledger.cutoff, self._bare, self._tighten),
         )
         _require_usable(solution.outcome)
         ledger.prove(solution.bound, assumed)

@@ -10,14 +10,15 @@ from ucgna.bilevel.ledger import Ledger
 from ucgna.bilevel.master import broken_cones, linear_high_point
 from ucgna.bilevel.options import Options
 from ucgna.bilevel.problem import Answer, BilevelProblem
-from ucgna.bilevel.response import Reply, Response
+from ucgna.bilevel.response import AtDecision, Reply, Response
 from ucgna.bilevel.subproblems import PrimalAnswer, PrimalSubproblem
 from ucgna.bilevel.value_cuts import ValueBounds
 from ucgna.errors import InputError
 from ucgna.solvers.clock import Clock
 from ucgna.solvers.continuous import ContinuousSolver
-from ucgna.solvers.program import Program, Vector
+from ucgna.solvers.program import Program, Rows, Vector
 
+_DEEP = 1e-3  # the least violation for which a cut at a fractional point is worth its row
 _ROOM = 1e-9  # of the follower's value, for the solver's error
 _WIDEST_CUT = 1e7  # a row whose entries span more than this is not safe in a solver
 
@@ -53,6 +54,7 @@ class StableSeparator:
             )
         self._bounds = ValueBounds(problem, ceiling)
         self._seen: set[bytes] = set()
+        self._softened = AtDecision(problem.follower, problem.follower_columns, options.solver)
 
     def separate(self, point: Vector) -> list[Cut]:
         problem, whole = self._problem, self._problem.high_point
@@ -60,7 +62,7 @@ class StableSeparator:
         if follower.outcome == "infeasible":
             cuts = [infeasibility_cut(follower, point, whole)]
         elif self._options.extra_cuts:
-            cuts = self._value_cut(follower)
+            cuts = self._value_cut(follower.point)
             self._offer(
                 follower.point if self._no_choice else self._reply(follower).point, follower
             )
@@ -75,7 +77,26 @@ class StableSeparator:
         ):
             cuts.append(no_good(problem.leader_binaries, point))
         self._seen.add(key)
+        if not problem.all_integers_binary:  # with no no-good cut, tangents must remove the point
+            cuts += broken_cones(whole.cones, point, point)
         return cuts + broken_cones(whole.cones, point, follower.point)
+
+    @property
+    def tightens(self) -> bool:
+        return self._options.extra_cuts and bool(self._bounds.gates.any())
+
+    def tighten(self, point: Vector) -> list[Rows]:
+        """A value cut that removes a fractional point, if one is found."""
+        decision, cost = self._bounds.softened(point)
+        follower = self._softened
+        program = replace(follower.at(decision), cost=cost[follower.columns])
+        solution = follower.solver.solve(program, self._clock, ray=False)
+        if solution.outcome != "optimal":
+            return []
+        cuts = self._value_cut(follower.filled(decision, solution))
+        rows = [cut.rows for cut in cuts if cut.violation(point) > _DEEP]
+        self._ledger.count("value", len(rows))
+        return rows
 
     def _reply(self, follower: PrimalAnswer) -> Reply:
         options = self._options
@@ -91,12 +112,12 @@ class StableSeparator:
         if cost < self._ledger.objective and self._problem.leader_allows(point):
             self._ledger.offer(cost, Answer(point, follower.duals))
 
-    def _value_cut(self, follower: PrimalAnswer) -> list[Cut]:
+    def _value_cut(self, answer: Vector) -> list[Cut]:
         """`d'y <= over(x)`: it implies the paper's cut, since the master holds y."""
-        over = self._bounds.around(follower.point)
+        over = self._bounds.around(answer)
         if over is None:
             return []
-        room = over.constant + _ROOM * (1 + abs(follower.value))
+        room = over.constant + _ROOM * (1 + abs(float(self._problem.follower_cost @ answer)))
         return self._cut("value", Affine(room, over.slope - self._problem.follower_cost))
 
     def _hybrid_cut(self, follower: PrimalAnswer, reply: Reply) -> list[Cut]:

@@ -29,18 +29,22 @@ class _JudgedApart(DedicatedSeparator):
 class StandardSeparator(_JudgedApart):
     """Cuts from one subproblem that holds the follower's primal and its dual."""
 
-    _built: tuple[float, Response, int] | None = None
+    _built: tuple[float, Response, Rows] | None = None
 
     def benders_cuts(self, point: Vector, follower_value: float | None = None) -> list[Cut]:
-        whole = self._problem.high_point
-        response, width = self._subproblem()
-        padded = np.append(point[: whole.width], np.zeros(width - whole.width))
+        whole, binaries = self._problem.high_point, self._problem.leader_binaries
+        response, envelope = self._subproblem()
+        padded = np.append(point[: whole.width], np.zeros(envelope.matrix.shape[1] - whole.width))
         if follower_value is None:  # only its size counts
             follower_value = float(self._problem.follower_cost @ point[: whole.width])
         room = AGREEMENT * (1 + abs(follower_value))
+        # At an integer point a big-M row that has room plays no part, and would stall the solver.
+        integral = np.array_equal(padded[binaries], padded[binaries].round())
+        idle = (envelope.violation(padded) < 0) & integral
         reply = response.solve(
-            padded, room, self._clock, size=follower_value, normalise=self._options.normalise
-        )
+            padded, room, self._clock,
+            size=follower_value, normalise=self._options.normalise, idle=idle,
+        )  # fmt: skip
         under, assumed = reply.under, self.dual.uses_dual_bound
         if reply.point is not None:
             return self._at_least(under, assumed)
@@ -55,15 +59,16 @@ class StandardSeparator(_JudgedApart):
             self._ledger.count("failed", 1)
             return []
 
-    def _subproblem(self) -> tuple[Response, int]:
+    def _subproblem(self) -> tuple[Response, Rows]:
         bound, problem = self.dual.dual_bound, self._problem
         if self._built is None or self._built[0] != bound:
             single = SingleLevel(problem, problem.high_point)
-            program = single.program.with_rows(single.envelope(bound))
+            envelope = single.envelope(bound)
+            program = single.program.with_rows(envelope)
             columns = np.ones(program.width, dtype=bool)
             columns[: problem.high_point.width] = problem.follower_columns
             response = Response(program, columns, single.duality_gap, self._options.solver)
-            self._built = bound, response, program.width
+            self._built = bound, response, envelope
         return self._built[1:]
 
 

@@ -42,13 +42,33 @@ class ValueBounds:
         single = np.bincount(row[mine], minlength=len(rows)) == 1
         self._single = single & touches(rows.matrix, self._safe)
 
+        # A gate is a binary that only ever shuts such rows, as in interdiction.
+        elsewhere = np.bincount(column, ~self._single[row], len(own)) > 0
+        self.gates = self._linking & (rises != falls) & ~elsewhere & ~self._in_cones
+        self._open = 1.0 * rises
+
+    def softened(self, point: Vector) -> tuple[Vector, Vector]:
+        """A decision and follower's costs whose optimum gives a deep bound at a fractional point.
+
+        Every gate is open, and a column earns less by the share to which the point shuts its gate.
+        """
+        decision = np.where(self.gates, self._open, np.where(self._linking, point.round(), point))
+        row, column, entry = self._leader_entries
+        size, height = abs(entry) * self.gates[column], len(self._rows)
+        moved = np.bincount(row, size * abs(point - decision)[column], height)
+        shut = moved / np.maximum(np.bincount(row, size, height), _TINY)
+        row, column, entry = self._follower_entries
+        earns = self._cost[column] * entry > 0
+        share = _largest(column, np.minimum(shut[row], 1.0) * earns, len(point))
+        return decision, self._cost * (1 - share)
+
     def no_good_like(self, point: Vector) -> Affine | None:
         """The paper's `d'y + (M - d'y) g(x)`."""
         value = float(self._cost @ point)
         return self._affine(point, value, np.where(self._linking, self._ceiling - value, 0.0))
 
     def around(self, point: Vector) -> Affine | None:
-        """`point` holds the decision and the follower's optimum there."""
+        """`point` holds a decision, and any answer that the follower can give to it."""
         height, value = len(self._rows), float(self._cost @ point)
         slack = np.maximum(-self._rows.violation(point), 0.0)
         row, column, entry = self._follower_entries

@@ -12,8 +12,10 @@ class Lazy:
 
     `separate` gives rows for an integer point, and whether they remove it. No node that costs
     `cutoff()` or more is searched. A `bare` tree does without the solver's heuristics and cuts.
+    `tighten` may give rows that remove a fractional point; SCIP alone asks for them.
     """
 
     separate: Callable[[Vector], tuple[list[Rows], bool]]
     cutoff: Callable[[], float]
     bare: bool = False
+    tighten: Callable[[Vector], list[Rows]] | None = None

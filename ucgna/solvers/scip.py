@@ -4,7 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Eventhdlr, Model
+from pyscipopt import Conshdlr, Eventhdlr, Model
+from pyscipopt.scip import PY_SCIP_EVENTTYPE as SCIP_EVENTTYPE
+from pyscipopt.scip import PY_SCIP_PARAMSETTING as SCIP_PARAMSETTING
+from pyscipopt.scip import PY_SCIP_RESULT as SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from ucgna.solvers.clock import Clock
@@ -29,6 +32,7 @@ _WITH_LAZY_ROWS = {
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
 }
+_LONGEST_PAUSE = 200  # nodes
 _LAST = -9_000_000  # after SCIP's own checks of integrality and of the rows
 
 
@@ -79,6 +83,7 @@ class _Run:
         self.errors: list[BaseException] = []
         self.waiting: list[Rows] = []
         self.cutoff = np.inf
+        self._skips = self._pause = 0
 
     def guarded(self, step: Callable[[], Any], otherwise: Any = None) -> Any:
         try:
@@ -93,6 +98,17 @@ class _Run:
         rows, removed = self.lazy.separate(self.scip.point(solution))
         self.waiting += rows
         return removed
+
+    def tighten(self) -> bool:
+        """Ask for rows at the node's fractional point, less and less often while none come."""
+        assert self.lazy is not None
+        self._skips -= 1
+        if self.lazy.tighten is not None and self._skips < 0:
+            rows = self.lazy.tighten(self.scip.point(None))
+            self._pause = self._pause // 4 if rows else min(self._pause + 1, _LONGEST_PAUSE)
+            self._skips = self._pause
+            self.waiting += rows
+        return self.catch_up()
 
     def catch_up(self) -> bool:
         """Hand SCIP the rows and the cutoff that came up where it could not take them."""
@@ -134,7 +150,7 @@ class _LazyRows(Conshdlr):  # type: ignore[misc]
         return {"result": SCIP_RESULT.SOLVELP}
 
     def conssepalp(self, *_: Any) -> dict[str, Any]:
-        added = self._run.guarded(self._run.catch_up)
+        added = self._run.guarded(self._run.tighten)
         return {"result": SCIP_RESULT.CONSADDED if added else SCIP_RESULT.DIDNOTFIND}
 
     def conslock(self, _constraint: Any, kind: Any, up: int, down: int) -> None:
