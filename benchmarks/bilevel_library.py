@@ -16,7 +16,7 @@ from pyscipopt import quicksum
 from scipy import sparse
 
 from ucgna.bilevel import read_mps, solve
-from ucgna.errors import InputError
+from ucgna.errors import InputError, SolverError
 from ucgna.solvers.program import Rows
 from ucgna.solvers.scip import ScipModel
 
@@ -72,6 +72,8 @@ def measure(job):
             )
         except InputError:
             return None
+        except SolverError as error:
+            return False, f"failed: {error}", seconds
         proved, objective = result.status in ("optimal", "infeasible"), result.objective
     return proved, objective, time.monotonic() - began if proved else seconds
 
@@ -80,6 +82,8 @@ def cell(run, optimum):
     if run is None:
         return "n/a"
     proved, objective, seconds = run
+    if isinstance(objective, str):
+        return objective
     if not proved:
         return f">{seconds:g}"
     same = objective == optimum or (

@@ -85,6 +85,15 @@ def test_a_dual_bound_that_hides_the_optimum_is_listed_as_an_assumption():
     assert result.assumptions == ("dual_bound = 0.001",)
 
 
+@pytest.mark.parametrize("method", GENERAL)
+def test_a_follower_that_its_optimality_fixes_whole(method):
+    problem = from_arrays(
+        c_x=[2], c_y=[1], d=[-1], A=[[1]], B=[[1]], b=[2], x_bounds=(0, 3), y_bounds=(0, 1)
+    )
+    result = solve(problem, method=method)
+    assert (result.status, result.objective) == ("optimal", approx(3))
+
+
 def test_the_default_needs_no_dual_bound():
     result = solve(from_arrays(**EXAMPLE_1))
     assert (result.method, result.assumptions) == ("stable", ())

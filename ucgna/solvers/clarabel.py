@@ -52,6 +52,9 @@ class ConicSolver:
         self._solver: Any = None
 
     def solve(self, program: Program, clock: Clock | None = None) -> Solution:
+        if self._matrix.shape == (0, 0):  # Clarabel panics on an empty system
+            duals = self._duals(np.zeros(0), program)
+            return Solution("optimal", np.zeros(0), program.constant, program.constant, duals)
         lower, upper = _bounds(program)
         offset = np.concatenate(
             [-lower[self._equal], -lower[self._above], upper[self._below], program.cones.offset]
