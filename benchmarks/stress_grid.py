@@ -25,7 +25,8 @@ COLUMNS = (
 
 def measure(case, power, gas, folder, flags):
     """One row of the table. Time and memory are the whole command's."""
-    command = ["solve", case, "--power-stress", power, "--gas-stress", gas, "--out", folder, "-q"]
+    command = ["solve", case, "--power-stress", power, "--gas-stress", gas, "--out", folder]
+    command += ["--quiet", "--no-report"]
     began = time.monotonic()
     child = subprocess.Popen([*PROGRAM, *map(str, command), *flags], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
@@ -50,18 +51,31 @@ def measure(case, power, gas, folder, flags):
     ]
 
 
+def print_row(cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(columns):
+    print_row(columns)
+    print("|---" * len(columns) + "|")
+
+
+def point(text):
+    power, gas = map(float, text.split(","))
+    return power, gas
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to `solve`.")
     parser.add_argument("case")
     parser.add_argument("--out", type=Path, default=Path("reports/stress-grid"))
-    parser.add_argument("--points", nargs="+", metavar="POWER,GAS", help="default: all 42")
+    parser.add_argument("--points", nargs="+", type=point, metavar="POWER,GAS", default=GRID)
     arguments, flags = parser.parse_known_args()
-    points = [tuple(map(float, point.split(","))) for point in arguments.points or ()] or GRID
-    print("| " + " | ".join(COLUMNS) + " |\n" + "|---" * len(COLUMNS) + "|")
+    print_header(COLUMNS)
     gaps = []
-    for power, gas in points:
+    for power, gas in arguments.points:
         row = measure(arguments.case, power, gas, arguments.out / f"{power}-{gas}", flags)
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+        print_row(row)
         gaps.append(float(row[4]) if len(row) > 4 else np.inf)
     within = sum(gap <= 1 for gap in gaps)
     print(f"\nMedian gap {np.median(gaps):.2f}%; {within} of {len(gaps)} points within 1%.")

@@ -1,14 +1,25 @@
 """Running a solve's tasks side by side, on no more cores than allowed."""
 
+import atexit
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from weakref import WeakSet
 
 from ucgna.solvers.clock import Clock, OutOfTime
 
 Task = Callable[[Clock], None]
 _TURN_SECONDS = 0.2
+_SECONDS_AT_EXIT = 30.0
+_crews: "WeakSet[Crew]" = WeakSet()
+
+
+@atexit.register
+def _wait_for_late_solvers() -> None:
+    """A solver that returns into an interpreter that is closing aborts the process."""
+    for crew in list(_crews):
+        crew.wait(_SECONDS_AT_EXIT)
 
 
 class Crew:
@@ -23,6 +34,7 @@ class Crew:
         self._changed = threading.Condition()
         self._threads: list[threading.Thread] = []
         self.errors: list[BaseException] = []
+        _crews.add(self)
 
     def start(self, task: Task) -> None:
         thread = threading.Thread(target=self._run, args=(task,), daemon=True)

@@ -13,7 +13,7 @@ from ucgna.solvers.program import Index, Rows, Solution, Vector, touches
 
 _TANGENT_TOLERANCE = 2e-8
 _GAS_TOLERANCE = 2e-7
-_MOST_ROUNDS = 60
+_MOST_ROUNDS = 200
 # Prices further apart than this, in $/MMBtu, mean that the burn sits on a step of the supply curve.
 _STEP = 0.005
 

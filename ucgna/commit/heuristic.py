@@ -2,20 +2,23 @@
 
 import queue
 import threading
+from itertools import zip_longest
 
 import numpy as np
 
+from ucgna.commit.fleet import Commitment
 from ucgna.commit.polish.search import LocalSearch
-from ucgna.commit.rounding import round_up, switch_off
-from ucgna.commit.screening import Screening
+from ucgna.commit.rounding import round_gas, round_up, switch_off, without_gas
+from ucgna.commit.screening import Probe, Screening
 from ucgna.commit.starts import under_levels
+from ucgna.commit.windows import Windows
 from ucgna.commit.workbench import Trial, Workbench
 from ucgna.solvers.clock import Clock
 
 # A search has stalled after this many batches of kicks without a gain of this share of the cost.
 _PATIENCE, _GAIN = 8, 3e-5
 _NUDGES = (0.03, 0.012, 0.06, 0.005)
-_FURTHER_STARTS = 6
+_FURTHER_STARTS = 3
 
 
 class Heuristic:
@@ -23,8 +26,11 @@ class Heuristic:
 
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
-        self._starts: queue.SimpleQueue[Trial] = queue.SimpleQueue()
+        self._starts: queue.SimpleQueue[Trial | Commitment] = queue.SimpleQueue()
         self._screening: Screening | None = None
+        self._leader: LocalSearch | None = None
+        self._idle = 0  # batches since the leader last gained
+        self._rounded: list[Probe] = []
         self._tried: list[np.ndarray] = []
         self._random = np.random.default_rng(0)
         self.no_more_starts = threading.Event()
@@ -39,55 +45,90 @@ class Heuristic:
         """The relaxation rounded up, with its offenders switched off: dear, but there at once."""
         bench = self._bench
         rounded = bench.attempt(round_up(bench, bench.relaxation.point), clock)
+        if rounded is None:  # the network may not deliver that much gas
+            rounded = bench.attempt(without_gas(bench, bench.relaxation.point), clock)
         self.propose(rounded)
         switch_off(bench, rounded, clock)
 
     def propose_levels(self, clock: Clock) -> None:
-        self._screening = Screening(self._bench)
-        self._screening.survey(clock)
-        self._screening.refine(_NUDGES[0], clock)
+        self._screening = screening = Screening(self._bench)
+        for look in (screening.glance, screening.survey):
+            look(clock)
+            self._propose_rounded(screening.best)
+        screening.refine(_NUDGES[0], clock)
         self._propose_best_untried(clock)
 
     def propose_more_levels(self, clock: Clock) -> None:
-        if self._screening is not None:
-            for step in _NUDGES[1:]:
+        """Flat levels lead to schedules unlike the best, and so make good donors."""
+        if self._screening is None:
+            return
+        steps = [*_NUDGES[1:], *[0.0] * _FURTHER_STARTS]
+        for flat, step in zip_longest(self._screening.flat, steps):
+            self._propose_rounded(flat)
+            if step:
                 self._screening.refine(step, clock)
-                self._propose_best_untried(clock)
-            for _ in range(_FURTHER_STARTS):
+            if step is not None:
                 self._propose_best_untried(clock)
 
     def polish(self, clock: Clock) -> None:
         """Give each start a short search, and the best search all the time that is left over."""
-        leader: LocalSearch | None = None
-        idle = 0
-        while idle < _PATIENCE or not (self.no_more_starts.is_set() and self._starts.empty()):
+        windows = Windows(self._bench)
+        while True:
             clock.check()
-            try:
-                start = self._starts.get(timeout=0.02 if idle >= _PATIENCE or not leader else 0)
-            except queue.Empty:
-                idle = (
-                    idle + 1
-                    if leader is None or idle >= _PATIENCE
-                    else self._run(leader, idle, clock)
-                )
-                continue
-            search = LocalSearch(self._bench, start, self._random)
-            search.settle(clock)
-            while search.best and leader and self._catching_up(search, leader, clock):
-                pass
-            if search.best and (leader is None or search.cost < leader.cost):
-                leader, idle = search, 0
+            more_to_come = not self.no_more_starts.is_set()
+            if not self._starts.empty():
+                self._try_start(self._starts.get(), clock)
+            elif self._leader and not self._idle:
+                self._kick_leader(self._leader, clock)
+            elif windows.worth_trying:
+                self.propose(windows.improve(clock))
+            elif self._leader and self._idle < _PATIENCE:
+                self._kick_leader(self._leader, clock)
+            elif more_to_come:
+                self.no_more_starts.wait(0.02)
+            else:
+                return
 
-    def _run(self, search: LocalSearch, idle: int, clock: Clock) -> int:
-        before = search.cost
-        search.run(clock, self._batch)
-        return 0 if search.cost < before - _GAIN * abs(before) else idle + 1
+    def _try_start(self, proposed: Trial | Commitment, clock: Clock) -> None:
+        start = proposed if isinstance(proposed, Trial) else self._bench.attempt(proposed, clock)
+        if start is None:
+            return
+        search, leader = LocalSearch(self._bench, start, self._random), self._leader
+        search.settle(clock)
+        # Where ramps or reserves bind hard, single hours mislead, and the search only does harm.
+        if search.best is None or (
+            start.valid and search.cost > _a_little_over(start.cleared.cost)
+        ):
+            return
+        if leader is None:
+            self._leader, self._idle = search, 0
+            return
+        near = search.cost < _a_little_over(leader.cost)
+        while (near or self._starts.empty()) and self._catching_up(search, leader, clock):
+            pass
+        before = leader.cost
+        self._leader, donor = (search, leader) if search.cost < before else (leader, search)
+        self._leader.graft(donor, clock)
+        if self._leader.cost < before:
+            self._idle = 0
+            self._kick_leader(self._leader, clock)
+
+    def _kick_leader(self, leader: LocalSearch, clock: Clock) -> None:
+        before = leader.cost
+        leader.run(clock, self._batch)
+        self._idle = 0 if leader.cost < before - _GAIN * abs(before) else self._idle + 1
 
     def _catching_up(self, search: LocalSearch, leader: LocalSearch, clock: Clock) -> bool:
         """Whether two more batches leave it behind, but gaining fast enough to pass."""
         before = search.cost
         search.run(clock, 2 * self._batch)
         return leader.cost <= search.cost < leader.cost + 5 * (before - search.cost)
+
+    def _propose_rounded(self, probe: Probe | None) -> None:
+        """The probe's own solution: rougher than the whole day's, and there at once."""
+        if probe is not None and all(probe is not earlier for earlier in self._rounded):
+            self._rounded.append(probe)
+            self._starts.put(round_gas(self._bench, probe.draft.point))
 
     def _propose_best_untried(self, clock: Clock) -> None:
         """Levels that differ by under half a percent on average count as tried."""
@@ -96,3 +137,7 @@ class Heuristic:
                 self._tried.append(np.maximum(probe.levels, 1e-9))
                 self.propose(under_levels(self._bench, probe, clock))
                 return
+
+
+def _a_little_over(cost: float) -> float:
+    return cost + 0.01 * abs(cost)

@@ -31,6 +31,12 @@ def round_gas(bench: Workbench, point: Vector) -> Commitment:
     return _off_gas(bench.fleet, round_up(bench, point), partly)
 
 
+def without_gas(bench: Workbench, point: Vector) -> Commitment:
+    """As `round_up`, but a unit burns gas only where its rules hold it on."""
+    on = round_up(bench, point)
+    return _off_gas(bench.fleet, on, on[:, bench.fleet.gas_fired] > 0)
+
+
 def switch_off(bench: Workbench, trial: Trial | None, clock: Clock) -> Trial | None:
     """Take offenders off gas until none is left."""
     while trial is not None and not trial.valid:

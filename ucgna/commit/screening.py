@@ -12,6 +12,7 @@ from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Vector
 
 _FLAT_LEVELS = 10
+_ALIKE = 0.003  # flat levels whose costs differ by less than this share lead to the same schedules
 # For how many hours a unit that cannot stop in time is taken to be lost, in each splice tried.
 _HOURS_LOST = (0.5, 3.0, 1000.0)
 
@@ -37,6 +38,7 @@ class Screening:
         self._natural = side.zone_prices(relaxed)
         self._start_cost = side.program.cost[bench.fleet.start[0, bench.fleet.gas_fired]]
         self._probes: list[Probe] = []
+        self.flat: list[Probe] = []  # one level all day, the cheapest first
 
     @property
     def ranked(self) -> list[Probe]:
@@ -46,14 +48,19 @@ class Screening:
     def best(self) -> Probe | None:
         return next(iter(self.ranked), None)
 
+    def glance(self, clock: Clock) -> None:
+        """One flat level from the middle, for an early start."""
+        levels = self._flat_levels()
+        self._probe(levels[2 * len(levels) // 3], clock)
+
     def survey(self, clock: Clock) -> None:
-        ladder = self._bench.ladder
-        bearable = self._bench.fleet.bearable
-        highest = ladder.at_least(self._natural).max()
-        useful = bearable[(bearable >= ladder.floor.min()) & (bearable <= highest)]
-        shares = np.linspace(1, 0, _FLAT_LEVELS, endpoint=False)
-        for level in [np.inf, *(np.quantile(useful, shares) if len(useful) else ())]:
-            self._probe(ladder.at_least(np.minimum(self._natural, level)), clock)
+        for levels in self._flat_levels():
+            self._probe(levels, clock)
+        for probe in self.ranked:
+            if all(
+                abs(probe.total - other.total) > _ALIKE * abs(other.total) for other in self.flat
+            ):
+                self.flat.append(probe)
         self._splice(clock)
 
     def refine(self, step: float, clock: Clock) -> None:
@@ -70,6 +77,15 @@ class Screening:
                     clock,
                 )
             self._splice(clock)
+
+    def _flat_levels(self) -> list[Vector]:
+        ladder = self._bench.ladder
+        bearable = self._bench.fleet.bearable
+        highest = ladder.at_least(self._natural).max()
+        useful = bearable[(bearable >= ladder.floor.min()) & (bearable <= highest)]
+        shares = np.linspace(1, 0, _FLAT_LEVELS, endpoint=False)
+        tops = [np.inf, *(np.quantile(useful, shares) if len(useful) else ())]
+        return [ladder.at_least(np.minimum(self._natural, top)) for top in tops]
 
     def _probe(self, levels: Vector, clock: Clock) -> None:
         bench, plan = self._bench, self._plan

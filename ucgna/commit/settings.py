@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 from math import inf
 
+from ucgna import __version__
 from ucgna.bilevel.methods import METHODS
 from ucgna.bilevel.options import require_number
 from ucgna.case import Case
@@ -64,8 +65,8 @@ def require_stress(power_stress: float, gas_stress: float) -> None:
 
 
 def versions() -> dict[str, str]:
-    found = {}
-    for package in ("ucgna", "pyomo", "highspy", "clarabel", "pyscipopt"):
+    found = {"ucgna": __version__}
+    for package in ("pyomo", "highspy", "clarabel", "pyscipopt"):
         try:
             found[package] = version(package)
         except PackageNotFoundError:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ucgna.commit.fleet import Commitment
+from ucgna.commit.polish.grafts import grafted, promising_runs
 from ucgna.commit.polish.hour import Hour, Outcome
 from ucgna.commit.polish.moves import Move, Moves
 from ucgna.commit.polish.offers import ON, Offers
@@ -70,14 +71,19 @@ class LocalSearch:
         for _ in range(kicks):
             clock.check()
             self._kick(clock)
-        if self._cost >= first - self._noise:
+        self._keep_if_valid(first, clock)
+
+    def graft(self, donor: "LocalSearch", clock: Clock) -> None:
+        """Take over the runs of hours in which the donor is cheaper, where that pays."""
+        if self.best is None or donor.best is None:
             return
-        for _ in range(4):
-            if self._submit(clock):
-                return
-            if not self._descend_to_valid(clock, first, set()):
-                break
-        self._restore(self._approved)
+        first = self._cost
+        for run in promising_runs(self._bench, self.best, donor.best):
+            saved, before = self._save(), self._cost
+            self._jump(grafted(self._bench, self._on, donor.best, run), clock)
+            if not self._descend_to_valid(clock, before - self._noise, set()):
+                self._restore(saved)
+        self._keep_if_valid(first, clock)
 
     @property
     def cost(self) -> float:
@@ -90,6 +96,23 @@ class LocalSearch:
     @property
     def _valid(self) -> bool:
         return not any(outcome.excess for outcome in self._outcomes)
+
+    def _keep_if_valid(self, first: float, clock: Clock) -> None:
+        if self._approved is None or self._cost >= first - self._noise:
+            return
+        for _ in range(4):
+            if self._submit(clock):
+                return
+            if not self._descend_to_valid(clock, first, set()):
+                break
+        self._restore(self._approved)
+
+    def _jump(self, on: Commitment, clock: Clock) -> None:
+        units = self._moves.units
+        for k in np.flatnonzero((on != self._on)[:, units].any(axis=0)):
+            self._apply(int(k), on[:, units[k]], {})
+        states = self._offers.states(self._on)
+        self._outcomes = [hour.outcome(states[hour.t], clock) for hour in self._hours]
 
     def _kick(self, clock: Clock) -> None:
         """The best move over a random hour, of a unit drawn mostly from the promising ones."""

@@ -83,8 +83,14 @@ def status(day: Day) -> Iterator[str]:
         asked = json.loads(day.attrs["settings"]).get("gap", _DEFAULT_GAP)
         if isnan(_gap(day)):
             yield "it is optimal, with no lower bound to show it"
-        elif asked is not None and _gap(day) > asked + _COST_TOLERANCE:
+        elif asked is not None and _short_of(day, asked + _COST_TOLERANCE):
             yield f"it is optimal, but the gap is {_gap(day):.6g} and {asked:g} was asked for"
+
+
+def _short_of(day: Day, gap: float) -> bool:
+    """An objective under a dollar counts as one: its relative gap is rounding."""
+    objective, bound = day.attrs["objective"], day.attrs["lower_bound"]
+    return bool(objective - bound > gap * max(abs(objective), 1.0))
 
 
 def _gap(day: Day) -> float:
