@@ -58,7 +58,8 @@ _PUBLIC_PACKAGES = ("bilevel", "case", "formats", "report")
 if TYPE_CHECKING:
     from ucgna.case import Case, read_case, write_case
     from ucgna.case import check_case as check
-    from ucgna.commit import clear, solve
+    from ucgna.commit.clear import clear
+    from ucgna.commit.solve import solve
     from ucgna.formats import import_case
     from ucgna.results import describe, read_result, summary, verify, write_result
     from ucgna.studies import read_study, read_sweep, solve_rolling, study, sweep

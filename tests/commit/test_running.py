@@ -61,3 +61,11 @@ def test_northeast_under_stress(shared):
     result = ucgna.solve(case, power_stress=1.3, gas_stress=2.0, gap=0.055)
     assert ucgna.verify(case, result).ok
     assert 79.5e6 <= result.attrs["lower_bound"] <= result.attrs["objective"] <= 84.347e6
+
+
+def test_a_day_that_costs_nothing_verifies_though_its_bound_is_rounding(solved):
+    case = power_case([unit("free", 0)], [50])
+    result = solved(case)
+    rounded = result.assign_attrs(objective=1e-9, lower_bound=0.0, gap=1.0)
+    assert ucgna.verify(case, rounded).faults == ()
+    assert not ucgna.verify(case, result.assign_attrs(lower_bound=-5.0)).ok

@@ -1,6 +1,7 @@
 import os
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given
@@ -108,3 +109,17 @@ def test_a_licence_that_cannot_be_read_gets_a_plain_message(run_cli, tmp_path):
     done = run_cli(*arguments, env=environment)
     assert done.returncode == 2
     assert "Gurobi has no usable licence" in done.stderr
+
+
+def test_a_caller_may_have_run_highs_with_more_threads():
+    theirs = highspy.Highs()
+    theirs.setOptionValue("output_flag", False)
+    theirs.setOptionValue("threads", 3)
+    theirs.addVar(0, 1)
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        theirs.run()
+        assert LinearSolver(LINEAR).solve(Clock()).objective == approx(4)
+        assert solve_mixed_integer(LINEAR, Clock(), gap=0).objective == approx(5)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

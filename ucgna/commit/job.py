@@ -1,5 +1,7 @@
 """One solve: the relaxation first, then the bound and the schedules side by side."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ucgna.bilevel.independent import Answer
@@ -21,7 +23,7 @@ from ucgna.commit.workbench import Workbench
 from ucgna.model.matrices import Matrices
 from ucgna.model.validity import PRICE_ALLOWANCE
 from ucgna.solvers.clock import Clock
-from ucgna.solvers.program import Vector
+from ucgna.solvers.program import Program, Vector
 
 # The master need not be solved more finely than this share of what validity adds to the gap.
 _SHARE_OF_GAP = 0.15
@@ -113,7 +115,7 @@ class Job:
     def _strong_master(self, clock: Clock) -> None:
         """Benders rounds, for as long as they can hope to close the gap in the time left."""
         bench, ledger = self.bench, self._ledger
-        master = Master(bench.relaxation.plain)
+        master = Master(self._for_rounds(bench.relaxation.plain))
         separator = CommitmentSeparator(bench, clock)
         search = Search(master, separator, ledger, self._cheapest_point, self._settings.solver)
         history: list[tuple[float, float]] = []
@@ -123,12 +125,20 @@ class Job:
             in_one_tree = fits_one_tree(bench.relaxation.program)
             if ruled_out or in_one_tree:
                 # Switching a costless unit off can make a schedule valid, so it is a decision now.
-                master.base = bench.relaxation.program
+                master.base = self._for_rounds(bench.relaxation.program)
             if in_one_tree:
                 return search.run(clock)
             history.append((clock.elapsed, ledger.bound))
             if self._hopeless(history, clock) or not going:
                 return
+
+    def _for_rounds(self, program: Program) -> Program:
+        """Starts and stops are whole anyway; a MIP solver that knows it finds stronger cuts."""
+        if fits_one_tree(self.bench.relaxation.program):
+            return program
+        fleet, integer = self.bench.fleet, program.integer.copy()
+        integer[fleet.start] = integer[fleet.stop] = True
+        return replace(program, integer=integer)
 
     def _fine_enough(self, rounds: int) -> bool:
         """The master's own gap is small beside the one that validity opens."""

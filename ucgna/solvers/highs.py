@@ -120,6 +120,9 @@ def solve_mixed_integer(
                 lambda event: on_point(np.array(event.data_out.mip_solution))
             )
         highs.run()
+        if highs.getModelStatus() == _STATUS.kNotset:
+            highs.setOptionValue("threads", 0)  # HiGHS refuses 1 if the caller ran it with more
+            highs.run()
         outcome = _OUTCOMES.get(highs.getModelStatus(), "failed")
         if outcome in ("optimal", "stopped") or not retry:
             break
