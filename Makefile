@@ -9,7 +9,7 @@ demo: $(VENV)/.has-ucgna
 	"$(BIN)/ucgna" solve tiny
 
 test: $(VENV)/.has-tools
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.has-tools
 	"$(BIN)/ruff" check .
