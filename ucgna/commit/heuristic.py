@@ -2,6 +2,7 @@
 
 import queue
 import threading
+from collections import deque
 from itertools import zip_longest
 
 import numpy as np
@@ -13,7 +14,7 @@ from ucgna.commit.screening import Probe, Screening
 from ucgna.commit.starts import under_levels
 from ucgna.commit.windows import Windows
 from ucgna.commit.workbench import Trial, Workbench
-from ucgna.solvers.clock import Clock
+from ucgna.solvers.clock import Clock, OutOfTime
 
 # A search has stalled after this many batches of kicks without a gain of this share of the cost.
 _PATIENCE, _GAIN = 8, 3e-5
@@ -27,6 +28,7 @@ class Heuristic:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._starts: queue.SimpleQueue[Trial | Commitment] = queue.SimpleQueue()
+        self._unsettled: deque[tuple[LocalSearch, Trial]] = deque()
         self._screening: Screening | None = None
         self._leader: LocalSearch | None = None
         self._idle = 0  # batches since the leader last gained
@@ -82,6 +84,8 @@ class Heuristic:
                 self._kick_leader(self._leader, clock)
             elif windows.worth_trying:
                 self.propose(windows.improve(clock))
+            elif self._unsettled:
+                self._settle(*self._unsettled.popleft(), clock)
             elif self._leader and self._idle < _PATIENCE:
                 self._kick_leader(self._leader, clock)
             elif more_to_come:
@@ -91,10 +95,21 @@ class Heuristic:
 
     def _try_start(self, proposed: Trial | Commitment, clock: Clock) -> None:
         start = proposed if isinstance(proposed, Trial) else self._bench.attempt(proposed, clock)
-        if start is None:
-            return
-        search, leader = LocalSearch(self._bench, start, self._random), self._leader
-        search.settle(clock)
+        if start is not None:
+            self._settle(LocalSearch(self._bench, start, self._random), start, clock)
+
+    def _settle(self, search: LocalSearch, start: Trial, clock: Clock) -> None:
+        """A start that is far from valid takes long, so it waits while there is better to do."""
+        leader, turn_ends = self._leader, clock.elapsed + 2 + self._bench.relaxation.seconds / 2
+
+        def must_wait() -> bool:
+            better = not self._starts.empty() or (leader is not None and not self._idle)
+            return better and clock.elapsed > turn_ends
+
+        try:
+            search.settle(clock.within(until=must_wait))
+        except OutOfTime:
+            return self._unsettled.append((search, start))
         # Where ramps or reserves bind hard, single hours mislead, and the search only does harm.
         if search.best is None or (
             start.valid and search.cost > _a_little_over(start.cleared.cost)
