@@ -13,6 +13,7 @@ from tests.oracle import clear, enumerate_optimum, random_case
 from tests.results.examples import power_only, result_of
 from ucgna.case import Case, Connection, Profile, Supply, as_case
 from ucgna.errors import InputError
+from ucgna.report.day_page import day_page
 from ucgna.results import describe, read_result, recover_pressures, summary, verify, write_result
 
 
@@ -98,6 +99,7 @@ def test_clear_and_solve_recover_a_pipe_that_runs_backwards(mesh):
             assert result.true_pressure_bar.values[t] == approx(pressures, abs=1e-4)
         assert summary(result)["true_pressures"]["reversed_pipes"] == ["c-b"]
         assert "gas running backwards in c-b" in describe(result)
+        assert "gas runs backwards in 1 pipe" in repr(day_page(result))
         assert verify(case, result).faults == ()
 
 

@@ -51,6 +51,7 @@ def test_sequential_claims_no_optimality(tmp_path):
     _, result = cleared(short_of_gas(), tmp_path)
     facts = ucgna.summary(result)
     assert (facts["status"], facts["lower_bound"], facts["gap"]) == ("feasible", None, None)
+    assert facts["true_pressures"]["recovered"]
     assert "optimal dispatch" not in ucgna.verify(short_of_gas(), result).checks
 
 

@@ -134,6 +134,8 @@ def _true_pressures(found: dict[str, Any] | None) -> str:
     if found["worst_pipe"] is not None:
         residual = f"{found['largest_residual_bar2']:,.3f} bar²"
         said += f"; the largest Weymouth residual is {residual}, in {found['worst_pipe']}"
+    if backwards := found["reversed_pipes"]:
+        said += f"; gas runs backwards in {counted(len(backwards), 'pipe')}"
     return said
 
 

@@ -7,12 +7,12 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from ucgna.case.spreadsheet_text import protect
 from ucgna.errors import Fault, InputError
 from ucgna.results import atomic
+from ucgna.results.netcdf import read_dataset
 from ucgna.results.summarise import has_schedule, summary
 from ucgna.results.variables import FORMAT
 
@@ -84,22 +84,7 @@ def write_result(result: xr.Dataset, folder: str | os.PathLike[str]) -> bool:
 def read_result(folder: str | os.PathLike[str]) -> xr.Dataset:
     """The Dataset that `write_result` was given, in memory."""
     path = Path(folder) / DATASET
-    with suppress(OSError):
-        atomic.finish_pending(path.parent)
-    try:
-        content = path.read_bytes()
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(Fault(f"not a result folder: it has no {DATASET}", str(folder))) from None
-    except OSError as error:
-        raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from error
-    try:
-        result = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_timedelta=False)
-    except Exception as error:  # HDF5 reports damage by many types of error
-        raise InputError(Fault("damaged, or not a netCDF-4 file", str(path))) from error
-    result.attrs = {
-        key: value.item() if isinstance(value, np.generic) else value
-        for key, value in result.attrs.items()
-    }
+    result = read_dataset(path, "result folder")
     version = result.attrs.get("format")
     if isinstance(version, int) and version > FORMAT:
         message = f"result format {version} is newer than this release reads ({FORMAT}): upgrade"

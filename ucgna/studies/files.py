@@ -4,17 +4,16 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from math import isfinite
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from ucgna.case.spreadsheet_text import protect
 from ucgna.errors import Fault, InputError
 from ucgna.results import atomic
 from ucgna.results.files import DATASET, SUMMARY, TABLES
+from ucgna.results.netcdf import read_dataset
 
 FORMAT = 1
 REPORT = "report.html"
@@ -75,22 +74,7 @@ def _cell(value: object) -> str:
 
 def _read(folder: Path, kind: str) -> xr.Dataset:
     path = folder / f"{kind}.nc"
-    with suppress(OSError):
-        atomic.finish_pending(folder)
-    try:
-        content = path.read_bytes()
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(Fault(f"not a {kind}: it has no {path.name}", str(folder))) from None
-    except OSError as error:
-        raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from error
-    try:
-        dataset = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_timedelta=False)
-    except Exception as error:  # HDF5 reports damage by many types of error
-        raise InputError(Fault("damaged, or not a netCDF-4 file", str(path))) from error
-    dataset.attrs = {
-        key: value.item() if isinstance(value, np.generic) else value
-        for key, value in dataset.attrs.items()
-    }
+    dataset = read_dataset(path, kind)
     version = dataset.attrs.get("format")
     if dataset.attrs.get("kind") != kind or not isinstance(version, int):
         raise InputError(Fault(f"not a ucgna {kind}", str(path)))

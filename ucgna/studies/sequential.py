@@ -15,7 +15,7 @@ import xarray as xr
 from ucgna.case import Case, Supply, Unit
 from ucgna.commit.settings import versions
 from ucgna.model.day import Model
-from ucgna.results import Operation, Run, build_result
+from ucgna.results import Operation, Run, build_result, recover_pressures
 from ucgna.results.operation import Table
 from ucgna.results.settlement import burns_gas
 from ucgna.results.summarise import has_schedule
@@ -46,7 +46,8 @@ def clear_in_sequence(question: Question, on_progress: Listener | None = None) -
         operation = _operation(question, on_progress)
     except (_NoSchedule, NoGasState) as failure:
         run = replace(run, status="no_solution", reason=str(failure))
-    return build_result(question.case, operation, replace(run, seconds=time.monotonic() - began))
+    result = recover_pressures(question.case, build_result(question.case, operation, run))
+    return result.assign_attrs(seconds=time.monotonic() - began)
 
 
 def _operation(question: Question, on_progress: Listener | None) -> Operation:
