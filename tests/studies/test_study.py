@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import ucgna
+from tests.commit.builders import gas_case, gas_unit
 from tests.oracle.random_features import random_market
 from tests.studies.builders import PAID, two_towns, unit
 from ucgna.case import Bid, Supply
@@ -51,8 +52,13 @@ def test_sequential_claims_no_optimality(tmp_path):
     _, result = cleared(short_of_gas(), tmp_path)
     facts = ucgna.summary(result)
     assert (facts["status"], facts["lower_bound"], facts["gap"]) == ("feasible", None, None)
-    assert facts["true_pressures"]["recovered"]
     assert "optimal dispatch" not in ucgna.verify(short_of_gas(), result).checks
+
+
+def test_sequential_has_true_pressures_too(tmp_path):
+    _, result = cleared(gas_case([gas_unit("plant", 90)], [40]), tmp_path)
+    field, town = result.true_pressure_bar.values[0]
+    assert field**2 - town**2 == pytest.approx(1e-6 * (500 + 400) ** 2, rel=1e-3)
 
 
 def test_sequential_is_blind_to_the_price_of_gas(tmp_path):
