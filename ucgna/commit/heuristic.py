@@ -109,12 +109,13 @@ class Heuristic:
         try:
             search.settle(clock.within(until=must_wait))
         except OutOfTime:
+            search.forget()
             return self._unsettled.append((search, start))
         # Where ramps or reserves bind hard, single hours mislead, and the search only does harm.
         if search.best is None or (
             start.valid and search.cost > _a_little_over(start.cleared.cost)
         ):
-            return
+            return search.forget()
         if leader is None:
             self._leader, self._idle = search, 0
             return
@@ -123,6 +124,7 @@ class Heuristic:
             pass
         before = leader.cost
         self._leader, donor = (search, leader) if search.cost < before else (leader, search)
+        donor.forget()
         self._leader.graft(donor, clock)
         if self._leader.cost < before:
             self._idle = 0

@@ -58,11 +58,13 @@ class Hour:
         key = states.tobytes()
         if key not in self._outcomes:
             if len(self._outcomes) >= self._kept:
-                self._outcomes = {
-                    k: o for k, o in self._outcomes.items() if o.confirmed and o.excess
-                }
+                self.forget()
             self._outcomes[key] = self._new_outcome(states.copy(), clock)
         return self._outcomes[key]
+
+    def forget(self) -> None:
+        """Keep only what was dear to learn: the outcomes that the gas network refuted."""
+        self._outcomes = {k: o for k, o in self._outcomes.items() if o.confirmed and o.excess}
 
     def confirm(self, outcome: Outcome) -> None:
         """Clear the gas network itself at this burn, which may show an excess after all."""

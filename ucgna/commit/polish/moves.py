@@ -40,6 +40,9 @@ class Moves:
         self._on[k] = trajectory
         self.start_cost[k], self.rule_change[k] = self._rule_costs(k, trajectory.tobytes())
 
+    def forget(self) -> None:
+        self._rule_costs.cache_clear()
+
     def changes(self, by_state: Vector) -> Vector:
         """What each move costs, given the change for each period, state and unit on its own."""
         table, on = by_state[:, :, self.units].transpose(1, 2, 0), self._on

@@ -85,6 +85,12 @@ class LocalSearch:
                 self._restore(saved)
         self._keep_if_valid(first, clock)
 
+    def forget(self) -> None:
+        """Free the caches of a search that is set aside: they take hundreds of megabytes."""
+        self._moves.forget()
+        for hour in self._hours:
+            hour.forget()
+
     @property
     def cost(self) -> float:
         return self.best.cleared.cost if self.best else np.inf
