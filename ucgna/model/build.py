@@ -18,7 +18,10 @@ from ucgna.model import (
 from ucgna.model.algebra import Algebra
 from ucgna.model.day import Day, Model
 
-LEADER_VARIABLES = ("on", "on_gas", "start", "stop", "warm_start", "reached")
+CHANGE_VARIABLES = ("start", "stop", "warm_start", "still_warm")  # `on` implies them
+LEADER_VARIABLES = ("on", "on_gas", *CHANGE_VARIABLES, "reached")
+_OUTPUT_VARIABLES = ("mw", "block_mw", "gas_mw", "oil_block_mw", "reserve_mw", "burn")
+UNIT_VARIABLES = (*LEADER_VARIABLES, *_OUTPUT_VARIABLES)
 PRICE_VARIABLES = {"power_price": "power_balance", "junction_price": "gas_balance"}
 
 _PIECES = (
@@ -36,6 +39,7 @@ _PIECES = (
     commitment.min_down,
     commitment.fuel_choice,
     commitment.one_start_tier,
+    commitment.start_tier_stop,
     commitment.start_tier_window,
     commitment.start_tier_wait,
     dispatch.output,

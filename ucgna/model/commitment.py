@@ -1,12 +1,12 @@
 """The leader's commitment: on, start and stop, minimum times, start-up costs and fuel."""
 
-from math import inf
+from bisect import bisect_right
 from typing import Any
 
 from ucgna.case import Unit
 from ucgna.model.algebra import total
 from ucgna.model.day import Day, Keyed, Model, family
-from ucgna.model.rules import tier_of
+from ucgna.model.rules import tiers_by_wait
 
 
 def commitment_variables(m: Model, day: Day) -> None:
@@ -19,9 +19,9 @@ def commitment_variables(m: Model, day: Day) -> None:
     m.on_gas = m.binary(day.keys(day.dual_fuel_units))
     m.start = m.binary(day.keys(units))
     m.stop = m.binary(day.keys(units))
-    m.warm_start = m.bounded(
-        {(u.name, s, t): (0, 1) for u, t in day.each(units) for s in range(len(u.startups) - 1)}
-    )
+    tiers = [(u.name, s, t) for u, t in day.each(units) for s in range(len(u.startups) - 1)]
+    m.warm_start = m.bounded(dict.fromkeys(tiers, (0, 1)))
+    m.still_warm = m.bounded(dict.fromkeys(tiers, (0, 1)))
 
 
 @family("leader")
@@ -35,14 +35,14 @@ def transition(m: Model, day: Day) -> Keyed:
 @family("leader")
 def min_up(m: Model, day: Day) -> Keyed:
     for name, t in day.keys(day.case.units):
-        starts = sum(m.start[name, k] for k in _last(day.rules[name].up_periods, t))
+        starts = total(m.start[name, k] for k in _last(day.rules[name].up_periods, t))
         yield (name, t), starts - m.on[name, t] <= 0
 
 
 @family("leader")
 def min_down(m: Model, day: Day) -> Keyed:
     for name, t in day.keys(day.case.units):
-        stops = sum(m.stop[name, k] for k in _last(day.rules[name].down_periods, t))
+        stops = total(m.stop[name, k] for k in _last(day.rules[name].down_periods, t))
         yield (name, t), stops + m.on[name, t] <= 1
 
 
@@ -59,14 +59,30 @@ def one_start_tier(m: Model, day: Day) -> Keyed:
 
 
 @family("leader")
-def start_tier_window(m: Model, day: Day) -> Keyed:
-    """A tier needs a stop that long ago (Morales-Espana et al. 2013)."""
+def start_tier_stop(m: Model, day: Day) -> Keyed:
+    """Each warm start uses up a stop. Else a small share of one stop would warm many starts."""
     for unit in (u for u in day.case.units if len(u.startups) > 1):
-        after_stop, after_initial = _tiers_by_wait(unit, day)
+        name, down = unit.name, day.rules[unit.name].down_periods
+        after_stop, after_initial = tiers_by_wait(unit, day.case)
         for s, t in day.each(range(len(unit.startups) - 1)):
-            if after_initial[t - 1] != s:
-                stops = [m.stop[unit.name, k] for k in range(1, t) if after_stop[t - k] == s]
-                yield (unit.name, s, t), m.warm_start[unit.name, s, t] - sum(stops) <= 0
+            unused = m.still_warm[name, s, t - 1] if t > 1 else int(after_initial[0] <= s)
+            if t > down and after_stop[down] <= s:
+                unused += m.stop[name, t - down]
+            used = sum(m.warm_start[name, hotter, t] for hotter in range(s + 1))
+            yield (name, s, t), m.still_warm[name, s, t] + used - unused <= 0
+
+
+@family("leader")
+def start_tier_window(m: Model, day: Day) -> Keyed:
+    """A stop keeps a unit warm for only so long."""
+    for unit in (u for u in day.case.units if len(u.startups) > 1):
+        name, down = unit.name, day.rules[unit.name].down_periods
+        after_stop, after_initial = tiers_by_wait(unit, day.case)
+        for s, t in day.each(range(len(unit.startups) - 1)):
+            if after_initial[t] > s:
+                warm_for = bisect_right(after_stop, s) - 1
+                stops = total(m.stop[name, k] for k in _last(warm_for, t) if k <= t - down)
+                yield (name, s, t), m.still_warm[name, s, t] - stops <= 0
 
 
 @family("leader")
@@ -75,7 +91,7 @@ def start_tier_wait(m: Model, day: Day) -> Keyed:
     for unit in day.case.units:
         tiers = unit.startups
         cheap = [s for s, tier in enumerate(tiers) if any(e.cost > tier.cost for e in tiers[:s])]
-        after_stop, after_initial = _tiers_by_wait(unit, day) if cheap else ([], [])
+        after_stop, after_initial = tiers_by_wait(unit, day.case) if cheap else ([], [])
         for s, t in day.each(cheap):
             share = _tier_shares(m, unit, t)[s]
             if (after_stop[t - 1] if unit.initially_on else after_initial[t - 1]) < s:
@@ -98,15 +114,6 @@ def commitment_cost(m: Model, day: Day) -> Any:
             for s, tier in enumerate(unit.startups[:-1]):
                 terms.append((tier.cost - coldest) * m.warm_start[unit.name, s, t])
     return total(terms)
-
-
-def _tiers_by_wait(unit: Unit, day: Day) -> tuple[list[int], list[float]]:
-    """The tier of a start so many periods after a stop, and after the day began with it off."""
-    waits_h = [k * day.case.period_h for k in range(day.case.periods)]
-    after_initial = [
-        inf if unit.initially_on else tier_of(unit, h - unit.initial_h) for h in waits_h
-    ]
-    return [tier_of(unit, h) for h in waits_h], after_initial
 
 
 def _tier_shares(m: Model, unit: Unit, t: int) -> list[Any]:

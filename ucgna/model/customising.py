@@ -119,7 +119,7 @@ def _check_placement(model: Model, row: Any) -> None:
     if row.parent_block() is not model.follower:
         if row.body.polynomial_degree() == 2:
             raise InputError(f"{row.name}: the leader's constraints must be linear")
-    elif families & {"warm_start", "reached"}:
+    elif families & {"warm_start", "still_warm", "reached"}:
         raise InputError(
             f"{row.name}: the follower sees only on, on_gas, start and stop of the leader"
         )

@@ -38,6 +38,19 @@ def tier_of(unit: Unit, off_h: float) -> int:
     return max(sum(tier.off_h <= off_h + _SLACK for tier in unit.startups) - 1, 0)
 
 
+def tiers_by_wait(unit: Unit, case: Case) -> tuple[list[int], list[int]]:
+    """The tier of a start so many periods after a stop, and so many into a day begun off.
+
+    For a unit that began the day on, the second are all past its last tier.
+    """
+    waits_h = [k * case.period_h for k in range(case.periods + 1)]
+    after_initial = [
+        len(unit.startups) if unit.initially_on else tier_of(unit, h - unit.initial_h)
+        for h in waits_h
+    ]
+    return [tier_of(unit, h) for h in waits_h], after_initial
+
+
 def rules_of(unit: Unit, case: Case) -> Rules:
     own = unit.min_profile, unit.max_profile
     shapes = {p.name: np.array(p.multipliers) for p in case.profiles if p.name in own}

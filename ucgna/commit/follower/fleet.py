@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ucgna.case import Unit
 from ucgna.case.derived.bids import Block
 from ucgna.model.matrices import Matrices
-from ucgna.model.rules import Rules, tier_of
+from ucgna.model.rules import Rules, tiers_by_wait
 from ucgna.model.validity import EDGE_ALLOWANCE_MW, marginal_blocks
-from ucgna.solvers.program import Mask, Vector
+from ucgna.solvers.program import Index, Mask, Vector
 
 Commitment = NDArray[np.int8]  # by period and unit: 0 off, 1 on, or ON_OIL
 ON_OIL = 2
@@ -42,7 +42,10 @@ class Fleet:
         self._reached = matrices.columns("reached", keys).reshape(bearable.shape)
         tiers = max((len(unit.startups) for unit in case.units), default=0)
         keys = [(name, s) for name in names for s in range(tiers)]
-        self.warm = matrices.columns("warm_start", keys).reshape(case.periods, len(names), tiers)
+        self._warm, self._still_warm = (
+            matrices.columns(family, keys).reshape(case.periods, len(names), tiers)
+            for family in ("warm_start", "still_warm")
+        )
 
     def by_block(self, blocks_of: Callable[[Unit], list[Block]], *fields: str) -> Vector:
         """By field, period, gas-fired unit and block; infinite where there is no block."""
@@ -68,14 +71,27 @@ class Fleet:
         change = np.diff(running, axis=0, prepend=self.initially_on[None].astype(np.int8))
         point[self._matrices.on_gas], point[self._matrices.on] = on == 1, running
         point[self.start], point[self.stop] = change > 0, change < 0
-        period_h = self._matrices.case.period_h
-        for t, u in np.argwhere(change > 0):
-            unit, earlier = self.units[u], np.flatnonzero(on[:t, u])
-            off_h = t * period_h - min(unit.initial_h, 0)
-            tier = tier_of(unit, (t - earlier[-1] - 1) * period_h if len(earlier) else off_h)
-            if tier < len(unit.startups) - 1:
-                point[self.warm[t, u, tier]] = 1.0
+        t = np.arange(len(on))[:, None]
+        last_on = np.maximum.accumulate(np.where(running, t, -1))
+        was_on = (last_on >= 0) | self.initially_on
+        waited = t - last_on  # by the next period
+        after_stop, after_initial = self._tier_by_wait
+        tier = np.where(was_on, np.take_along_axis(after_stop, waited, axis=0), after_initial[1:])
+        rested = ~was_on | (waited > [rules.down_periods for rules in self.rules])
+        tiers = np.arange(self._warm.shape[2])
+        still_warm = rested[..., None] & (tier[..., None] <= tiers)
+        before = np.vstack([np.where(self.initially_on, 0, after_initial[0]), tier[:-1]])
+        warm = (change > 0)[..., None] & (before[..., None] == tiers)
+        exists = self._warm >= 0
+        point[self._warm[warm & exists]] = point[self._still_warm[still_warm & exists]] = 1.0
         return point
+
+    @cached_property
+    def _tier_by_wait(self) -> Index:
+        """After a stop and after a day begun off, by periods waited and unit."""
+        tiers = [tiers_by_wait(unit, self._matrices.case) for unit in self.units]
+        shape = len(self.units), 2, self._matrices.case.periods + 1
+        return np.array(tiers, dtype=np.intp).reshape(shape).transpose(1, 2, 0)
 
     def bearable_price(self, point: Vector) -> Vector:
         """By period and gas-fired unit, at the point's output; infinite where it burns no gas."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +11,7 @@ from scipy import sparse
 from ucgna.commit.follower.gas_market import GasMarket
 from ucgna.commit.follower.grid import Grid
 from ucgna.commit.follower.planes import Plane
+from ucgna.model.build import UNIT_VARIABLES
 from ucgna.model.matrices import Matrices
 from ucgna.solvers.program import Cones, Index, Mask, Matrix, Rows, Vector, touches, widen
 from ucgna.solvers.tangents import shortfall, tangents
@@ -65,6 +68,20 @@ class PowerSide:
     def within(self, *families: str) -> Mask:
         """Which of the program's columns belong to these families of the model."""
         return np.append(self.matrices.compiled.columns.within(*families), self.gas_cost < 0)
+
+    @cached_property
+    def unit_of(self) -> Index:
+        """Each column's unit, or -1."""
+        position = {unit.name: u for u, unit in enumerate(self.matrices.case.units)}
+        own, found = self.within(*UNIT_VARIABLES), np.full(self.program.width, -1)
+        found[own] = [
+            position[str(key[0])] for key in compress(self.matrices.compiled.columns.keys, own)
+        ]
+        return found
+
+    def of_units(self, chosen: Mask) -> Mask:
+        """The columns of these units."""
+        return np.append(chosen, False)[self.unit_of]
 
     def when_on(self, point: Vector) -> Vector:
         """The point with each part-committed unit at the gas-fired output it has while on."""

@@ -12,13 +12,14 @@ from ucgna.commit.bound.hours.parts import Hour, Links, Split
 from ucgna.commit.bound.relaxation import Relaxation
 from ucgna.commit.follower.fleet import Fleet
 from ucgna.commit.follower.power_side import PowerSide
+from ucgna.model.build import CHANGE_VARIABLES
 from ucgna.model.gas import NETWORK_VARIABLES
 from ucgna.model.gas_reach import unwanted_mmbtu_h
 from ucgna.model.matrices import Matrices
 from ucgna.model.validity import PRICE_ALLOWANCE
 from ucgna.solvers.program import Cones, Matrix, Program, Rows, Vector, group_range, touches, widen
 
-_BETWEEN_PERIODS = "start", "stop", "warm_start", "stored_mwh", "stored_mmbtu", "oil_level"
+_BETWEEN_PERIODS = *CHANGE_VARIABLES, "stored_mwh", "stored_mmbtu", "oil_level"
 # The cost of shared pressure limits counts only in part, so that the flows are the cheapest.
 _CONGESTION_SHARE = 0.95
 _HOLDS = 1e-7

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ucgna.commit.schedules.workbench import Workbench
+from ucgna.model.build import CHANGE_VARIABLES
 from ucgna.solvers.program import Index, Mask, Program, Vector
 
 
@@ -25,21 +26,18 @@ def baseload(bench: Workbench, *points: Vector) -> Mask:
 
 def whole_day(bench: Workbench, settled: Mask) -> Scope:
     """Everything but the commitment of the `settled` units."""
-    side, fleet = bench.side, bench.fleet
-    free = ~side.unused
-    for columns in (side.matrices.on, fleet.start, fleet.stop, fleet.warm):
-        held = columns[:, settled]
-        free[held[held >= 0]] = False
+    side = bench.side
+    free = ~side.unused & ~(side.of_units(settled) & side.within("on", *CHANGE_VARIABLES))
     every_row = np.ones(len(bench.relaxation.plain.rows), dtype=bool)
     return _scope(bench, free, bench.relaxation.point, every_row)
 
 
 def hour_by_hour(bench: Workbench, settled: Mask) -> Scope:
     """Each period on its own: no starts, minimum times or ramps. Twenty times quicker to solve."""
-    side, fleet = bench.side, bench.fleet
+    side = bench.side
     free, around = ~side.unused, bench.relaxation.point.copy()
     free[side.matrices.on[:, settled]] = False
-    changes = np.concatenate([fleet.start.ravel(), fleet.stop.ravel(), fleet.warm[fleet.warm >= 0]])
+    changes = side.within(*CHANGE_VARIABLES)
     free[changes], around[changes] = False, 0.0
     across = side.matrices.compiled.rows.within(
         "ramp_up", "ramp_down", *side.matrices.added_constraints
