@@ -5,6 +5,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ucgna.errors import SolverError
 from ucgna.solvers.clock import Clock
@@ -67,6 +68,13 @@ class LinearSolver:
             )  # fmt: skip
             require_accepted(status, "new rows")
         return np.arange(first, self.height)
+
+    def _add_columns(self, cost: Vector, upper: Vector, entries: sparse.csc_array) -> None:
+        status = self._highs.addCols(
+            len(cost), cost, np.zeros(len(cost)), upper, entries.nnz,
+            entries.indptr, entries.indices, entries.data,
+        )  # fmt: skip
+        require_accepted(status, "new columns")
 
     def set_column_bounds(self, columns: Index, lower: Vector, upper: Vector) -> None:
         status = self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)

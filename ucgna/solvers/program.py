@@ -81,6 +81,12 @@ class Rows:
         matrix = sparse.vstack([self.matrix[low], -self.matrix[high]], format="csr")
         return Rows.at_least(matrix, np.concatenate([self.lower[low], -self.upper[high]]))
 
+    def holds_within(self, lower: Vector, upper: Vector) -> Mask:
+        """Which rows hold at every point between these bounds on the columns."""
+        up, down = self.matrix.maximum(0), self.matrix.minimum(0)
+        least, most = up @ lower + down @ upper, up @ upper + down @ lower
+        return np.asarray((least >= self.lower - 1e-12) & (most <= self.upper + 1e-12))
+
     def violation(self, point: Vector) -> Vector:
         """By how much each row fails; negative where it is slack."""
         value = self.matrix @ point[: self.matrix.shape[1]]

@@ -8,8 +8,8 @@ from ucgna.bilevel.search.cuts import Affine
 from ucgna.commit.follower.planes import Plane
 from ucgna.commit.follower.power_side import GasCuts, PowerSide
 from ucgna.solvers.clock import Clock, OutOfTime
-from ucgna.solvers.highs import LinearSolver
 from ucgna.solvers.program import Index, Rows, Solution, Vector, touches
+from ucgna.solvers.sifting import sifted
 
 _TANGENT_TOLERANCE = 2e-8
 _GAS_TOLERANCE = 2e-7
@@ -53,7 +53,7 @@ class Follower:
         self._leader = np.zeros(program.width)
         empty = replace(program, rows=self._rows, constant=0.0).restricted(self._own, self._leader)
         self._bounds = self._natural = empty.lower, empty.upper
-        self._lp = LinearSolver(empty, tolerance=1e-9)
+        self._lp = sifted(empty, side.slacks[self._own], tolerance=1e-9)
         self._planes: list[dict[int, Plane]] = [{} for _ in side.gas.periods]  # by LP row
         self._add(side.first_tangents())
         self._add_gas(side.first_gas_cuts())

@@ -11,9 +11,19 @@ from scipy import sparse
 from ucgna.commit.follower.gas_market import GasMarket
 from ucgna.commit.follower.grid import Grid
 from ucgna.commit.follower.planes import Plane
-from ucgna.model.build import UNIT_VARIABLES
+from ucgna.model.build import CHANGE_VARIABLES, UNIT_VARIABLES
 from ucgna.model.matrices import Matrices
-from ucgna.solvers.program import Cones, Index, Mask, Matrix, Rows, Vector, touches, widen
+from ucgna.solvers.program import (
+    Cones,
+    Index,
+    Mask,
+    Matrix,
+    Rows,
+    Vector,
+    group_range,
+    touches,
+    widen,
+)
 from ucgna.solvers.tangents import shortfall, tangents
 
 
@@ -70,6 +80,11 @@ class PowerSide:
         return np.append(self.matrices.compiled.columns.within(*families), self.gas_cost < 0)
 
     @cached_property
+    def slacks(self) -> Mask:
+        """A large grid's shed, spill and overloads: most of its columns, and seldom used."""
+        return self.within("shed_mw", "spill_mw", "overload_mw") & bool(self.grid.shift_factors)
+
+    @cached_property
     def unit_of(self) -> Index:
         """Each column's unit, or -1."""
         position = {unit.name: u for u, unit in enumerate(self.matrices.case.units)}
@@ -78,6 +93,19 @@ class PowerSide:
             position[str(key[0])] for key in compress(self.matrices.compiled.columns.keys, own)
         ]
         return found
+
+    @cached_property
+    def links(self) -> Mask:
+        """The program's rows that tie periods together even where no unit starts or stops."""
+        rows, labels = self.program.rows, self.matrices.compiled.rows
+        steady = ~self.within(*CHANGE_VARIABLES)
+        first, last = group_range(rows.matrix[:, steady], self.period_of[steady])
+        leading = ~self.matrices.problem.follower_rows[self.kept_rows] & touches(
+            rows.matrix, ~steady
+        )
+        return np.asarray(
+            (first < last) | leading | labels.within("ramp_up", "ramp_down")[self.kept_rows]
+        )
 
     def of_units(self, chosen: Mask) -> Mask:
         """The columns of these units."""

@@ -152,7 +152,7 @@ def serve() -> None:
     with suppress(OSError, EOFError, pickle.UnpicklingError):  # the main process has gone
         matrices, relaxation, gap, schedules = pickle.load(reader)
         bench = Workbench(PowerSide(matrices), Ledger(Clock(), gap))
-        bench.relaxation = relaxation
+        bench.take_up(relaxation)
         bench.side.gas_cuts(relaxation.point, 0.0, exact=True)  # the searches need a first plane
         team = Team(bench, second=True)
         threading.Thread(target=_work, args=(team, schedules), daemon=True).start()

@@ -1,6 +1,8 @@
 """One solve: the relaxation first, then the bound and the schedules side by side."""
 
 import threading
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -20,13 +22,14 @@ from ucgna.commit.follower.verdict import judge
 from ucgna.commit.run.partner import Partner
 from ucgna.commit.run.team import Team
 from ucgna.commit.run.workers import Crew
-from ucgna.commit.schedules.rounding import switch_off
+from ucgna.commit.schedules.rounding import rounded_guess, switch_off
 from ucgna.commit.schedules.starts import ignoring_validity
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.commit.settings import Settings
 from ucgna.model.matrices import Matrices
 from ucgna.model.validity import PRICE_ALLOWANCE
-from ucgna.solvers.clock import Clock
+from ucgna.solvers.clock import Clock, OutOfTime
+from ucgna.solvers.program import Vector
 
 # A master that fits one tree has this long to finish before the bound by hours joins in.
 _HEAD_START_SECONDS = 1.0
@@ -50,6 +53,7 @@ class Job:
         self._lock = threading.Lock()
         self._starts_to_come, self._binds = True, False
         self._bound_without_validity, self._relaxing = -np.inf, False
+        self._began_early, self._rounded = False, False
 
     @property
     def bound_without_validity(self) -> float:
@@ -71,9 +75,10 @@ class Job:
         settings, heuristic = self._settings, self.team.heuristic
         try:
             if settings.heuristic or uses_strong_master(settings):
-                if not self._relax(clock):
+                if not self._relax(clock, self._begin_early):
                     return
-                self._crew.start(self._improve)
+                if not self._began_early:
+                    self._crew.start(self._improve)
                 if not fits_one_tree(self.bench.relaxation.program):
                     self._begin_hours_if_validity_binds()
             if settings.heuristic and len(self.bench.fleet.units):
@@ -126,6 +131,22 @@ class Job:
         self._crew.rest(_REST_SECONDS * 4)
         return self.team.busy or self._partner is not None
 
+    def _begin_early(self, guess: Vector) -> None:
+        """While the relaxation takes one core, the other finds a schedule from its first guess."""
+        settings, bench = self._settings, self.bench
+        if settings.heuristic and settings.cores > 1 and not fits_one_tree(bench.side.program):
+            bench.guess, self._began_early = guess, True
+            self._crew.start(self._improve_early)
+
+    def _improve_early(self, clock: Clock) -> None:
+        rounded = rounded_guess(self.bench, clock)
+        with suppress(OutOfTime):
+            switch_off(self.bench, rounded, clock.within(until=lambda: not self._relaxing))
+        while self._relaxing:
+            clock.check()
+            self._crew.rest(_REST_SECONDS / 5)
+        self._improve(clock)
+
     def _improve(self, clock: Clock) -> None:
         """Schedules, and the bounds by hours unless a second process has them."""
         bench, team = self.bench, self.team
@@ -134,6 +155,7 @@ class Job:
             if self._start is not None:
                 team.heuristic.propose(bench.attempt(self._start, clock))
             team.heuristic.first_schedule(clock)
+        self._rounded = True
         while True:
             clock.check()
             more_to_come = self._starts_to_come or self._partner is not None
@@ -187,15 +209,15 @@ class Job:
             self.bench.accept(verdict.cost, verdict.valid)
         return verdict.valid is not None
 
-    def _relax(self, clock: Clock) -> bool:
+    def _relax(self, clock: Clock, on_guess: Callable[[Vector], None] | None = None) -> bool:
         self._relaxing = True
-        relaxation = relax(self.bench.side, self.bench.fleet, self._ledger, clock)
-        self._relaxing = False
+        relaxation = relax(self.bench.side, self.bench.fleet, self._ledger, clock, on_guess)
         if relaxation is None:
             self._ledger.prove(np.inf)
         else:
-            self.bench.relaxation = relaxation
+            self.bench.take_up(relaxation)
             self._bound_without_validity = relaxation.objective
+        self._relaxing = False
         return relaxation is not None
 
     def _validity_binds(self) -> bool:
@@ -204,7 +226,8 @@ class Job:
         if not side.matrices.bid_validity or not len(fleet.gas_fired):
             return False
         if (
-            cheapest is not None
+            self._rounded  # an early schedule has units on that no cheap one has
+            and cheapest is not None
             and not cheapest.valid
             and cheapest.cleared.cost < self._ledger.cutoff
         ):

@@ -13,7 +13,7 @@ from ucgna.commit.follower.referee import Trial
 from ucgna.commit.schedules.best_search import BestSearch
 from ucgna.commit.schedules.levels.starts import level_starts
 from ucgna.commit.schedules.patterns import Patterns, drawn, mixed
-from ucgna.commit.schedules.rounding import round_up, switch_off, without_gas
+from ucgna.commit.schedules.rounding import rounded_guess, switch_off
 from ucgna.commit.schedules.windows import Windows
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock
@@ -85,12 +85,9 @@ class Heuristic:
 
     def first_schedule(self, clock: Clock) -> None:
         """The relaxation rounded up, with its offenders switched off: dear, but there at once."""
-        bench = self._bench
-        rounded = bench.attempt(round_up(bench, bench.relaxation.point), clock)
-        if rounded is None:  # the network may not deliver that much gas
-            rounded = bench.attempt(without_gas(bench, bench.relaxation.point), clock)
+        rounded = rounded_guess(self._bench, clock)
         self.propose(rounded)
-        switch_off(bench, rounded, clock)
+        switch_off(self._bench, rounded, clock)
 
     def next_step(self) -> Step | None:
         """None while there is nothing to do."""

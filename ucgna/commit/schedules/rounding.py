@@ -11,6 +11,14 @@ from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Mask, Vector
 
 
+def rounded_guess(bench: Workbench, clock: Clock) -> Trial | None:
+    """Without gas, if the network cannot deliver that much."""
+    guess = bench.guess
+    return bench.attempt(round_up(bench, guess), clock) or bench.attempt(
+        without_gas(bench, guess), clock
+    )
+
+
 def round_up(bench: Workbench, point: Vector) -> Commitment:
     return _within_fuel(bench, _rounded_up(bench, point))
 
@@ -75,7 +83,7 @@ def _within_fuel(bench: Workbench, on: Commitment) -> Commitment:
     """While a contract or an oil stock falls short, stop what the relaxation runs least."""
     if not bench.fuel_limits.exist:
         return on
-    fleet, wanted = bench.fleet, bench.relaxation.point[bench.side.matrices.mw]
+    fleet, wanted = bench.fleet, bench.guess[bench.side.matrices.mw]
     dual_fuel = np.array([unit.dual_fuel for unit in fleet.units], dtype=bool)
     while (drawing := bench.fuel_limits.overdrawn(on)) is not None:
         to_oil = drawing & dual_fuel & (on == 1)

@@ -1,10 +1,9 @@
 """Commitments for the local search to start from."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ucgna.commit.follower.referee import Trial
+from ucgna.commit.schedules.parts import part_of_master
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock
 from ucgna.solvers.highs import solve_mixed_integer
@@ -12,15 +11,11 @@ from ucgna.solvers.highs import solve_mixed_integer
 
 def ignoring_validity(bench: Workbench, clock: Clock) -> Trial | None:
     """The MIP over the unit-hours that are fractional in the relaxation."""
-    relaxation = bench.relaxation
-    on = np.flatnonzero(relaxation.plain.integer)
-    whole = on[abs(relaxation.point[on] - relaxation.point[on].round()) < 1e-6]
-    lower, upper = relaxation.plain.lower.copy(), relaxation.plain.upper.copy()
-    lower[whole] = upper[whole] = relaxation.point[whole].round()
-    upper[bench.idle_slacks()] = 0.0
-    solution = solve_mixed_integer(
-        replace(relaxation.plain, lower=lower, upper=upper),
-        clock.within(1 + 2 * relaxation.seconds),
-        gap=5e-4,
-    )
-    return bench.attempt(bench.fleet.commitment(solution.point), clock) if solution.found else None
+    point, matrices = bench.relaxation.point, bench.side.matrices
+    fractional = (abs(point - point.round()) > 1e-6)[np.array([matrices.on, matrices.on_gas])]
+    part = part_of_master(bench, point, fractional.any(axis=0))
+    seconds = 1 + 2 * bench.relaxation.seconds
+    solution = solve_mixed_integer(part.program, clock.within(seconds), gap=5e-4)
+    if not solution.found:
+        return None
+    return bench.attempt(bench.fleet.commitment(part.point(solution.point)), clock)

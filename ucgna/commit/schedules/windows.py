@@ -5,15 +5,15 @@ It does not see validity, so this serves where validity is slack.
 """
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from ucgna.commit.follower.referee import Trial
+from ucgna.commit.schedules.parts import Part, part_of_master
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.highs import solve_mixed_integer
-from ucgna.solvers.program import Mask, Rows, Vector
+from ucgna.solvers.program import Rows, Vector
 
 _FIRST_HOURS = 12
 # The dispatch may move this many periods beyond the window.
@@ -58,10 +58,10 @@ class Windows:
             return self._solve(around, self._disputed(around), _DISPUTE_PATIENCE, clock)
         if self._length >= self._periods:
             self.up_to_the_whole_day = False
-            return self._solve(around, self._window(0, self._periods), np.inf, clock)
+            return self._solve(around, self._window(around, 0, self._periods), np.inf, clock)
         first, end = self._first, min(self._first + self._length, self._periods)
         patience = self._length / self._first_length
-        trial = self._solve(around, self._window(first, end), patience, clock)
+        trial = self._solve(around, self._window(around, first, end), patience, clock)
         self._first += self._length // 2
         if end == self._periods:
             cost = self._bench.ledger.objective
@@ -70,31 +70,27 @@ class Windows:
             self._first, self._cost_before = None, cost
         return trial
 
-    def _disputed(self, around: Trial) -> Mask:
-        """All columns but the commitment of the units on which the relaxation agrees."""
-        matrices, relaxed = self._bench.side.matrices, self._bench.relaxation.point
-        free, states = np.ones(len(relaxed), dtype=bool), np.array([matrices.on, matrices.on_gas])
-        agreed = (abs(relaxed - around.cleared.point)[states] < 1e-6).all(axis=(0, 1))
-        free[states[..., agreed]] = False
-        return free
+    def _disputed(self, around: Trial) -> Part:
+        """The units on which the relaxation differs, for the whole day."""
+        bench, point = self._bench, around.cleared.point
+        states = np.array([bench.side.matrices.on, bench.side.matrices.on_gas])
+        differ = (abs(bench.relaxation.point - point)[states] > 1e-6).any(axis=(0, 1))
+        return part_of_master(
+            bench, point, np.tile(differ, (self._periods, 1)), None, *self._grid_rows
+        )
 
-    def _window(self, first: int, end: int) -> Mask:
-        side = self._bench.side
-        margin = _MARGIN * side.is_follower
-        free = (first - margin <= side.period_of) & (side.period_of < end + margin)
-        # Starts, stops and tiers follow from `on`.
-        return np.asarray(free | (~side.is_follower & ~side.program.integer))
+    def _window(self, around: Trial, first: int, end: int) -> Part:
+        t = np.arange(self._periods)
+        open_ = np.tile(((first <= t) & (t < end))[:, None], around.on.shape[1])
+        moving = (first - _MARGIN <= t) & (t < end + _MARGIN)
+        return part_of_master(self._bench, around.cleared.point, open_, moving, *self._grid_rows)
 
-    def _solve(self, around: Trial, free: Mask, patience: float, clock: Clock) -> Trial | None:
-        bench, side = self._bench, self._bench.side
-        point = np.where(side.unused, 0.0, around.cleared.point)
-        free = free & ~side.unused & ~bench.idle_slacks(point)
-        program = bench.relaxation.plain.with_rows(*self._grid_rows).restricted(free, point)
-        program = replace(program, rows=program.rows.take(np.diff(program.rows.matrix.indptr) > 0))
+    def _solve(self, around: Trial, part: Part, patience: float, clock: Clock) -> Trial | None:
+        bench, side, program = self._bench, self._bench.side, part.program
         trials: dict[bytes, Trial | None] = {around.on.tobytes(): None}
 
         def clear(found: Vector) -> Trial | None:
-            point[free] = found
+            point = part.point(found)
             on = bench.fleet.commitment(point)
             if on.tobytes() not in trials:
                 self._grid_rows.append(side.grid_cuts(point, 1e-6))
@@ -114,7 +110,7 @@ class Windows:
             program,
             clock.within(seconds, until=lambda: not self._validity_is_slack),
             gap=min(_GAP, bench.ledger.target_gap / 4),
-            start=point[free],
+            start=part.around[part.free],
             on_point=clear_at_once,
             retry=False,
         )

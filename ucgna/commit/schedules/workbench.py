@@ -8,11 +8,15 @@ from ucgna.commit.bound.relaxation import Relaxation
 from ucgna.commit.follower.referee import Referee, Trial
 from ucgna.commit.schedules.fuel_limits import FuelLimits
 from ucgna.commit.schedules.levels.ladder import Ladder
-from ucgna.solvers.program import Mask, Vector
+from ucgna.solvers.program import Mask, Vector, touches
 
 
 class Workbench(Referee):
     relaxation: Relaxation
+    guess: Vector  # the relaxation's solution, and until then that of the periods apart
+
+    def take_up(self, relaxation: Relaxation) -> None:
+        self.relaxation, self.guess = relaxation, relaxation.point
 
     @cached_property
     def ladder(self) -> Ladder:
@@ -22,14 +26,12 @@ class Workbench(Referee):
     def fuel_limits(self) -> FuelLimits:
         return FuelLimits(self.side.matrices, self.fleet)
 
-    def idle_slacks(self, *points: Vector) -> Mask:
-        """On a large grid: shed and spill that neither the relaxation nor these points use.
-
-        They are most of its columns, and a search for a cheap schedule can do without them.
-        """
-        side, slack = self.side, self.side.within("shed_mw", "spill_mw")
-        used = np.any([self.relaxation.point, *points], axis=0)
-        return np.asarray(slack & ~used & bool(side.grid.shift_factors))
+    @cached_property
+    def covers(self) -> Mask:
+        """The master's cuts that hold `on`. They say nothing once the commitment is known."""
+        found = touches(self.relaxation.plain.rows.matrix, self.side.program.integer)
+        found[: len(self.side.kept_rows)] = False
+        return found
 
     def rents(self, trial: Trial) -> Vector:
         """A fuel is scarce if it is so in this dispatch, or when commitments may still change."""

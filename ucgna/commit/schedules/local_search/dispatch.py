@@ -9,8 +9,8 @@ from ucgna.commit.follower.fleet import Commitment
 from ucgna.commit.schedules.local_search.offers import OFF, ON, Offers
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock, OutOfTime
-from ucgna.solvers.highs import LinearSolver
 from ucgna.solvers.program import Mask, Vector, touches
+from ucgna.solvers.sifting import sifted
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class HourDispatch:
         sent = "dc_forward_mw", "dc_reverse_mw", "trade_mw", "overload_mw", "interface_overload_mw"
         network = side.within(*families, *sent)
         network &= (side.period_of == self._t) & ~side.unused
-        rows = master.rows.take(touches(master.rows.matrix, network))
+        rows = master.rows.take(touches(master.rows.matrix, network) & ~self._bench.covers)
         reserve = matrices.reserve[self._t]
         held = np.where(side.unused, 0.0, around)
         held[mw] = held[reserve[reserve >= 0]] = 0.0
@@ -126,4 +126,5 @@ class HourDispatch:
         when_on += as_reserve @ sparse.diags_array(self._most)
         cost = np.append(self.price[ON][offers.exists], self.fixed_cost[ON])
         entries = sparse.hstack([output[:, owner], when_on])
-        self._lp = LinearSolver(replace(grid, constant=0.0).with_columns(cost, 0, 0, entries))
+        program = replace(grid, constant=0.0).with_columns(cost, 0, 0, entries)
+        self._lp = sifted(program, np.pad(side.slacks[network], (0, len(cost))))

@@ -1,0 +1,165 @@
+"""The relaxation over the units in doubt. The others are held, until the prices call for them."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ucgna.commit.follower.fleet import Fleet
+from ucgna.commit.follower.power_side import PowerSide
+from ucgna.solvers.clock import Clock
+from ucgna.solvers.highs import LinearSolver
+from ucgna.solvers.program import Duals, Index, Mask, Program, Rows, Solution, Vector, group_range
+from ucgna.solvers.sifting import sifted
+
+_WHOLE = 1e-7
+_WORTHLESS = 1e-9  # of the cost
+_LEAST_BATCH = 8
+_SELDOM_BINDING = "line_limit", "ramp_up", "ramp_down", "min_up", "min_down"
+_NEAR = 0.15  # of a line's range
+
+
+class Core:
+    """A pivot takes time for every row, and most rows are of units that are plainly on or off."""
+
+    def __init__(self, side: PowerSide, fleet: Fleet, program: Program, guess: Vector) -> None:
+        self._side, self._program, self.program = side, program, program
+        first, last = group_range(program.rows.matrix, side.unit_of)
+        self._owner = np.where(first == last, first, -1)  # by row
+        self._hold(fleet, guess)
+        self._lower = np.where(self._fixed, self._around, program.lower)
+        self._upper = np.where(self._fixed, self._around, program.upper)
+        idle = program.rows.holds_within(self._lower, self._upper) & (self._owner >= 0)
+        self._group = _waiting_groups(side, program.rows, guess)
+        self._in_lp = np.flatnonzero(~(idle & self._of_held_rows(self.held)) & (self._group < 0))
+        self._lp = sifted(
+            replace(
+                program, lower=self._lower, upper=self._upper, rows=program.rows.take(self._in_lp)
+            ),
+            side.slacks | (self._upper == 0),
+            presolve=False,
+        )
+
+    def start_apart(self, clock: Clock) -> None:
+        """With the rows that link periods set free: from that basis, the whole day is near."""
+        rows = self._program.rows.take(self._in_lp)
+        links = np.flatnonzero(np.isin(self._in_lp, np.flatnonzero(self._side.links)))
+        self._lp.set_row_bounds(links, np.full(len(links), -np.inf), np.full(len(links), np.inf))
+        self._lp.solve(clock)
+        self._lp.set_row_bounds(links, rows.lower[links], rows.upper[links])
+
+    def add_rows(self, rows: Rows) -> None:
+        if not len(rows):
+            return
+        self._lp.add_rows(rows)
+        self._in_lp = np.append(self._in_lp, len(self._owner) + np.arange(len(rows)))
+        self._owner = np.append(self._owner, np.full(len(rows), -1))
+        self.program = self.program.with_rows(rows)
+
+    def solve(self, clock: Clock) -> Solution:
+        """With the held units as they are, so it bounds nothing yet."""
+        solution = self._lp.solve(clock)
+        if solution.outcome == "infeasible" and self.held.any():
+            self._release(self.held)
+            solution = self._lp.solve(clock)
+        duals = np.zeros(len(self._owner))
+        if solution.found:
+            duals[self._in_lp] = solution.duals.rows
+        return replace(solution, bound=-np.inf, duals=Duals(duals, np.zeros(0), np.zeros(0)))
+
+    def call_up(self, point: Vector) -> bool:
+        """A unit or a line that breaks one waiting row gets those of all periods. False if none."""
+        broken = (self._group >= 0) & (self._program.rows.violation(point) > _WHOLE)
+        rows = np.flatnonzero(np.isin(self._group, self._group[broken]))
+        self._group[rows] = -1
+        self._admit(rows)
+        return len(rows) > 0
+
+    def priced(self, solution: Solution, clock: Clock) -> Solution:
+        """With a bound: its cost, less what the held units could gain by themselves at its prices.
+
+        Those that gain most are released.
+        """
+        if not self.held.any():
+            return replace(solution, bound=solution.objective)
+        columns, rows, lp = self._on_their_own
+        duals, unit = solution.duals.rows.copy(), self._side.unit_of[columns]
+        cost = self.program.cost - (duals * (self._owner < 0)) @ self.program.rows.matrix
+        cost = cost[columns] * self.held[unit]
+        lp.set_costs(np.arange(len(cost)), cost)
+        alone = lp.solve(clock)
+        if not alone.found:
+            self._release(self.held)
+            return solution
+        gains = np.bincount(unit, cost * (solution.point[columns] - alone.point), len(self.held))
+        still = self.held[self._owner[rows]]
+        duals[rows[still]] = alone.duals.rows[still]
+        batch = max(int((~self.held).sum()), _LEAST_BATCH)
+        least = max(
+            np.sort(gains)[::-1][batch:].max(initial=0), _WORTHLESS * abs(solution.objective)
+        )
+        self._release(self.held & (gains >= least) & (gains > 0))
+        bound = solution.objective - float(gains.clip(min=0).sum())
+        return replace(solution, bound=bound, duals=replace(solution.duals, rows=duals))
+
+    def _hold(self, fleet: Fleet, guess: Vector) -> None:
+        """Where the guess has a unit on or off all day, and the unit's own rows allow that."""
+        side, program = self._side, self._program
+        states = guess[np.array([side.matrices.on, side.matrices.on_gas])]
+        on, off = (states > 1 - _WHOLE).all(axis=(0, 1)), (states < _WHOLE).all(axis=(0, 1))
+        on &= fleet.initially_on
+        day = np.tile(on.astype(np.int8), (states.shape[1], 1))
+        self._around = fleet.leader_point(day, program.width)
+        fixed = side.of_units(off) | (side.of_units(on) & ~side.is_follower)
+        outside = fixed & ((self._around < program.lower) | (self._around > program.upper))
+        moves = abs(program.rows.matrix) @ (~fixed & ~side.unused) > 0
+        broken = ~moves & (program.rows.violation(self._around) > _WHOLE) & (self._owner >= 0)
+        self.held = on | off
+        self.held[side.unit_of[outside]] = self.held[self._owner[broken]] = False
+        self._fixed = fixed & side.of_units(self.held)
+
+    def _release(self, units: Mask) -> None:
+        program, absent = self._program, self._of_held_rows(units)
+        absent[self._in_lp] = absent[np.flatnonzero(self._group >= 0)] = False
+        columns, rows = (
+            np.flatnonzero(self._fixed & self._side.of_units(units)),
+            np.flatnonzero(absent),
+        )
+        self._lp.set_column_bounds(columns, program.lower[columns], program.upper[columns])
+        self._admit(rows)
+        self.held = self.held & ~units
+
+    def _admit(self, rows: Index) -> None:
+        self._lp.add_rows(self._program.rows.take(rows))
+        self._in_lp = np.append(self._in_lp, rows)
+
+    def _of_held_rows(self, units: Mask) -> Mask:
+        return np.append(units, False)[self._owner]
+
+    @cached_property
+    def _on_their_own(self) -> tuple[Index, Index, LinearSolver]:
+        """The held units' columns and rows, and the linear program of those alone."""
+        columns = np.flatnonzero(self._side.of_units(self.held) & ~self._side.unused)
+        rows = np.flatnonzero(self._of_held_rows(self.held))
+        own = replace(self._program, rows=self._program.rows.take(rows), constant=0.0)
+        return (
+            columns,
+            rows,
+            LinearSolver(own.restricted(columns, np.zeros(own.width)), presolve=False),
+        )
+
+
+def _waiting_groups(side: PowerSide, rows: Rows, guess: Vector) -> Index:
+    """By row: a number for each family and element whose rows wait until one is broken, or -1."""
+    labels, groups = side.matrices.compiled.rows, np.full(len(rows), -1)
+    waits = np.flatnonzero(labels.within(*_SELDOM_BINDING)[side.kept_rows])
+    numbers: dict[Hashable, int] = {}
+    groups[waits] = [
+        numbers.setdefault((labels.families[k], labels.keys[k][0]), len(numbers))
+        for k in side.kept_rows[waits].tolist()
+    ]
+    lines = np.flatnonzero(labels.within("line_limit")[side.kept_rows])
+    limits = rows.take(lines)
+    near = limits.violation(guess) > -_NEAR * (limits.upper - limits.lower).clip(max=1e3)
+    return np.where(np.isin(groups, groups[lines[near]]), -1, groups)
