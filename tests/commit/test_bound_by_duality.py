@@ -31,7 +31,8 @@ from ucgna.solvers.program import Cones, Program, Rows
 
 def relaxed(case):
     referee = Referee(PowerSide(compile_day(Day(case))), Ledger(Clock(), 0.0))
-    return referee, relax(referee.side, referee.fleet, referee.ledger, Clock())
+    found = relax(referee.side, referee.fleet, referee.ledger, Clock())
+    return referee, found and found[0]
 
 
 def ascended(case):

@@ -116,7 +116,7 @@ class Bounds(NamedTuple):
 def bounds_of(case):
     matrices, clock = compile_day(Day(case)), Clock()
     referee = Referee(PowerSide(matrices), Ledger(Clock(), 0.0))
-    relaxation = relax(referee.side, referee.fleet, referee.ledger, clock)
+    relaxation, _ = relax(referee.side, referee.fleet, referee.ledger, clock) or (None, None)
     if relaxation is None:
         return Bounds(inf, inf, inf, enumerate_optimum(case).objective, 0.0)
     conditional, splitter = Conditional(referee), Splitter(referee.side, referee.fleet, relaxation)

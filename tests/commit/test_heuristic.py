@@ -27,7 +27,7 @@ def bench_for(periods):
     units = [unit("cheap", 10, no_load_cost=1), unit("dear", 30, no_load_cost=1)]
     side = PowerSide(compile_day(Day(power_case(units, [50] * periods), 1.0, 1.0), True, None))
     bench = Workbench(side, Ledger(Clock(), 0.0))
-    bench.take_up(relax(side, bench.fleet, bench.ledger, Clock()))
+    bench.take_up(relax(side, bench.fleet, bench.ledger, Clock())[0])
     return bench
 
 
@@ -66,7 +66,7 @@ def test_the_units_on_which_the_relaxation_differs_are_searched_for_the_whole_da
 def test_a_held_level_takes_the_units_that_do_not_bear_it_off_gas():
     side = PowerSide(compile_day(Day(as_case("tiny"))))
     bench, random = Workbench(side, Ledger(Clock(), 0.0)), np.random.default_rng(0)
-    bench.take_up(relax(side, bench.fleet, bench.ledger, Clock()))
+    bench.take_up(relax(side, bench.fleet, bench.ledger, Clock())[0])
     start = bench.attempt(round_up(bench, bench.relaxation.point), Clock())
     bearable = bench.fleet.bearable_price(start.cleared.point)
     level = bearable[-1].min() + 0.01

@@ -26,6 +26,7 @@ _OUTCOMES: dict[Any, Outcome] = {
 _SLICE_SECONDS = 2.0
 # Where the dual simplex fails: the primal one, no scaling, and the interior-point method.
 _OTHER_ROUTES = ("simplex_strategy", 4), ("simplex_scale_strategy", 0), ("solver", "ipm")
+_DEVEX = 1
 # For a caller that finds its own solutions. HiGHS's heuristics take most of its time at the root.
 BOUND_ONLY = {
     "mip_heuristic_effort": 0.0,
@@ -57,6 +58,10 @@ class LinearSolver:
 
     def start_from(self, basis: Any) -> None:
         require_accepted(self._highs.setBasis(basis), "a basis")
+
+    def expect_few_pivots(self) -> None:
+        """After each new row, exact steepest-edge weights would cost as much as a thousand."""
+        set_options(self._highs, simplex_dual_edge_weight_strategy=_DEVEX)
 
     def add_rows(self, rows: Rows) -> Index:
         """Returns where the new rows stand."""

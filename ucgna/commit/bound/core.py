@@ -27,6 +27,7 @@ class Core:
         self._side, self._program, self.program = side, program, program
         first, last = group_range(program.rows.matrix, side.unit_of)
         self._owner = np.where(first == last, first, -1)  # by row
+        self._decided: dict[int, float] = {}
         self._hold(fleet, guess)
         self._lower = np.where(self._fixed, self._around, program.lower)
         self._upper = np.where(self._fixed, self._around, program.upper)
@@ -57,12 +58,22 @@ class Core:
         self._owner = np.append(self._owner, np.full(len(rows), -1))
         self.program = self.program.with_rows(rows)
 
+    def decide(self, values: dict[int, float]) -> None:
+        """Fix these columns, of units that are not held, in place of the last ones."""
+        columns = np.array(sorted(self._decided | values), dtype=np.intp)
+        lower, upper = self._program.lower[columns], self._program.upper[columns]
+        at = np.searchsorted(columns, list(values))
+        lower[at] = upper[at] = list(values.values())
+        self._lp.set_column_bounds(columns, lower, upper)
+        self._decided = values
+
     def solve(self, clock: Clock) -> Solution:
         """With the held units as they are, so it bounds nothing yet."""
         solution = self._lp.solve(clock)
         if solution.outcome == "infeasible" and self.held.any():
             self._release(self.held)
             solution = self._lp.solve(clock)
+        self._lp.expect_few_pivots()
         duals = np.zeros(len(self._owner))
         if solution.found:
             duals[self._in_lp] = solution.duals.rows

@@ -43,7 +43,7 @@ class StrongMaster:
         search = Search(master, separator, ledger, self._cheapest_point, self._solver)
         history: list[tuple[float, float]] = []
         seconds = 0.0
-        while self._far and not self._in_one_tree and not clock.expired and wait():
+        while self.far and not self._in_one_tree and not clock.expired and wait():
             pass
         while not clock.expired:
             began = clock.elapsed
@@ -63,7 +63,7 @@ class StrongMaster:
                     return
 
     @property
-    def _far(self) -> bool:
+    def far(self) -> bool:
         """Whether validity costs too much, as far as is known, for these rounds to matter."""
         cost, cheapest = self._ledger.objective, self._referee.cheapest
         return cheapest is not None and cost - cheapest.cleared.cost > _FAR * abs(cost)
@@ -88,7 +88,7 @@ class StrongMaster:
         ledger, cheapest = self._ledger, self._referee.cheapest
         if ledger.best is None or cheapest is None or cheapest.cleared.cost >= ledger.cutoff:
             return False
-        if self._fine_enough() and (self._far or self._relaxation.seconds > 0.5):
+        if self._fine_enough() and (self.far or self._relaxation.seconds > 0.5):
             return True
         if len(history) < _ROUNDS_BEFORE_GIVING_UP:
             return False

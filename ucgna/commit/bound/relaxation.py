@@ -41,7 +41,7 @@ def relax(
     ledger: Ledger[Any],
     clock: Clock,
     on_guess: Callable[[Vector], None] | None = None,
-) -> Relaxation | None:
+) -> tuple[Relaxation, Core] | None:
     """None if it is infeasible.
 
     The periods are solved apart first. That is quick, finds most cuts, and shows which units are
@@ -62,7 +62,7 @@ def relax(
     core = Core(side, fleet, plain.with_rows(*cuts.made), guess)
     if (solution := _whole_day(core, cuts, ledger, clock)) is None:
         return None
-    return Relaxation(
+    relaxation = Relaxation(
         replace(core.program, lower=program.lower),
         core.program,
         solution.point,
@@ -70,6 +70,7 @@ def relax(
         solution.bound,
         clock.elapsed - began,
     )
+    return relaxation, core
 
 
 def _periods_apart(side: PowerSide, plain: Program, cuts: "_Cuts", clock: Clock) -> Solution:
@@ -78,7 +79,7 @@ def _periods_apart(side: PowerSide, plain: Program, cuts: "_Cuts", clock: Clock)
     lp, before = sifted(apart, side.slacks | (upper == 0)), -np.inf
     lp.add_rows(cuts.first())
     for done in count(1):
-        solution = _usable(lp.solve(clock))
+        solution = usable(lp.solve(clock))
         if not solution.found or cuts.settled(solution, before, _SETTLED_APART, done):
             break
         before = solution.objective
@@ -97,7 +98,7 @@ def _whole_day(core: Core, cuts: "_Cuts", ledger: Ledger[Any], clock: Clock) -> 
     core.start_apart(clock)
     before = -np.inf
     for done in count(1):
-        solution = _usable(core.solve(clock))
+        solution = usable(core.solve(clock))
         if not solution.found:
             return None
         complete = not core.call_up(solution.point)
@@ -114,7 +115,7 @@ def _whole_day(core: Core, cuts: "_Cuts", ledger: Ledger[Any], clock: Clock) -> 
     return solution
 
 
-def _usable(solution: Solution) -> Solution:
+def usable(solution: Solution) -> Solution:
     if solution.outcome == "stopped":
         raise OutOfTime
     if not solution.found and solution.outcome != "infeasible":

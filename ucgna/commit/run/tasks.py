@@ -9,6 +9,7 @@ import numpy as np
 from ucgna.bilevel.problem import Answer
 from ucgna.bilevel.search.ledger import Ledger
 from ucgna.bilevel.search.loop import fits_one_tree
+from ucgna.commit.bound.branching import Branching
 from ucgna.commit.bound.hours.split import obstacle
 from ucgna.commit.bound.master import StrongMaster
 from ucgna.commit.bound.relaxation import relax
@@ -33,6 +34,7 @@ from ucgna.solvers.program import Vector
 
 # A master that fits one tree has this long to finish before the bound by hours joins in.
 _HEAD_START_SECONDS = 1.0
+_MASTER_TRIAL = 10.0  # times as long as the relaxation took, to pass our own tree
 _REST_SECONDS = 0.05
 
 
@@ -50,6 +52,7 @@ class Job:
         self.team = Team(self.bench)
         self.dual_bound = settings.dual_bound_for(matrices.case)
         self._partner: Partner | None = None
+        self._tree: Branching | None = None
         self._lock = threading.Lock()
         self._starts_to_come, self._binds = True, False
         self._bound_without_validity, self._relaxing = -np.inf, False
@@ -62,7 +65,7 @@ class Job:
         by_cuts = ledger.cuts["no_good"] or ledger.cuts["feasibility"]
         if uses_strong_master(self._settings) and not by_cuts and self.team.proved < ledger.bound:
             return ledger.bound
-        return self._bound_without_validity
+        return self._tree.bound if self._tree else self._bound_without_validity
 
     @property
     def doing(self) -> str:
@@ -88,13 +91,11 @@ class Job:
                     and self._wait_for_schedules()
                 ):
                     clock.check()  # a good valid schedule comes first
+                if self._tree and not self._binds:
+                    self._tree.run(clock)
                 heuristic.propose(ignoring_validity(self.bench, clock))
             if uses_strong_master(settings):
-                master = StrongMaster(self.bench, self.bench.relaxation, settings.solver)
-                apart = settings.heuristic and settings.cores > 1 and not self._binds
-                apart &= not fits_one_tree(self.bench.relaxation.program)
-                heuristic.windows.up_to_the_whole_day = apart
-                master.run(clock, self._wait_for_schedules, bound_only=apart)
+                self._raise_bound(clock)
             else:
                 self._starts_to_come = False
                 self._method_alone(clock)
@@ -125,6 +126,33 @@ class Job:
     def close(self) -> None:
         if self._partner is not None:
             self._partner.end()
+
+    def _raise_bound(self, clock: Clock) -> None:
+        """By our own tree while it has hope, then by the master, unless that falls behind it."""
+        settings, tree, relaxation = self._settings, self._tree, self.bench.relaxation
+        master = StrongMaster(self.bench, relaxation, settings.solver)
+        if tree is None:
+            return master.run(clock, self._wait_for_schedules, bound_only=False)
+        if not master.far:
+            tree.run(clock)
+        apart = settings.heuristic and settings.cores > 1 and not self._binds
+        self.team.heuristic.windows.up_to_the_whole_day = apart
+        trial = Clock(_MASTER_TRIAL * (1 + relaxation.seconds))
+
+        def behind() -> bool:
+            has_schedule = self._ledger.best is not None and settings.heuristic
+            return (
+                has_schedule
+                and not self._binds
+                and trial.expired
+                and self._ledger.bound <= tree.bound
+                and tree.can_rise
+            )
+
+        master.run(clock.within(until=behind), self._wait_for_schedules, bound_only=apart)
+        if behind():
+            tree.run(clock.within(until=lambda: self._binds), to_the_end=True)
+            master.run(clock, self._wait_for_schedules, bound_only=False)
 
     def _wait_for_schedules(self) -> bool:
         """False if no better one will come."""
@@ -211,14 +239,18 @@ class Job:
 
     def _relax(self, clock: Clock, on_guess: Callable[[Vector], None] | None = None) -> bool:
         self._relaxing = True
-        relaxation = relax(self.bench.side, self.bench.fleet, self._ledger, clock, on_guess)
-        if relaxation is None:
-            self._ledger.prove(np.inf)
-        else:
-            self.bench.take_up(relaxation)
-            self._bound_without_validity = relaxation.objective
-        self._relaxing = False
-        return relaxation is not None
+        bench, ledger = self.bench, self._ledger
+        if (relaxed := relax(bench.side, bench.fleet, ledger, clock, on_guess)) is None:
+            ledger.prove(np.inf)
+            return False
+        relaxation, core = relaxed
+        bench.take_up(relaxation)
+        self._bound_without_validity, self._relaxing = relaxation.objective, False
+        if uses_strong_master(self._settings) and not fits_one_tree(relaxation.program):
+            self._tree = Branching(
+                bench.side, core, relaxation, ledger, self.team.heuristic.suggest
+            )
+        return True
 
     def _validity_binds(self) -> bool:
         """In the cheapest schedule so far, or for a unit that the relaxation has mostly on."""

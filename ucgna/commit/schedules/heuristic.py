@@ -13,7 +13,7 @@ from ucgna.commit.follower.referee import Trial
 from ucgna.commit.schedules.best_search import BestSearch
 from ucgna.commit.schedules.levels.starts import level_starts
 from ucgna.commit.schedules.patterns import Patterns, drawn, mixed
-from ucgna.commit.schedules.rounding import rounded_guess, switch_off
+from ucgna.commit.schedules.rounding import NEAREST, round_up, rounded_guess, switch_off
 from ucgna.commit.schedules.windows import Windows
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock
@@ -23,6 +23,7 @@ Step = Callable[[Clock], None]
 
 # A kind of step has stalled after this many in a row without a gain of this share of the cost.
 _PATIENCE, _GAIN = 12, 3e-5
+_GUESSES_KEPT, _NEAR = 4, 0.01  # the second is a share of the cost
 _RIVAL_SHARE = 0.15  # of the time, at most
 _LONGER_TURN = 4  # times as long, for a start that is likely to be good
 
@@ -66,6 +67,7 @@ class Heuristic:
         self.rival: Trial | None = None  # the other process's latest best
         self.use_levels = False
         self._proposed: deque[Trial] = deque()
+        self._guesses: deque[Vector] = deque(maxlen=_GUESSES_KEPT)
         self._mixed: list[Patterns] | None = None
         self._level_starts: Iterator[Commitment] | None = None
         self._rival_due = 0.0
@@ -75,6 +77,7 @@ class Heuristic:
         self._kinds = [
             _Kind(self._from_patterns, lambda: self.patterns is not None, 0.2),
             self._kicks,
+            _Kind(self._from_guess, lambda: bool(self._guesses), 0.2, _PATIENCE // 2),
             _Kind(self._from_levels, lambda: self.use_levels, 0.07),
         ]
 
@@ -83,11 +86,18 @@ class Heuristic:
         if start is not None:
             self._proposed.append(start)
 
+    def suggest(self, guess: Vector) -> None:
+        """A fractional solution to round. Any thread may."""
+        self._guesses.append(guess)
+
     def first_schedule(self, clock: Clock) -> None:
-        """The relaxation rounded up, with its offenders switched off: dear, but there at once."""
-        rounded = rounded_guess(self._bench, clock)
-        self.propose(rounded)
-        switch_off(self._bench, rounded, clock)
+        """The relaxation rounded, with its offenders switched off: dear, but there at once."""
+        bench = self._bench
+        up = rounded_guess(bench, clock)
+        switch_off(bench, up, clock)
+        nearest = bench.attempt(round_up(bench, bench.guess, NEAREST), clock)
+        for start in sorted(filter(None, (up, nearest)), key=lambda trial: trial.cleared.cost)[:1]:
+            self.propose(start)
 
     def next_step(self) -> Step | None:
         """None while there is nothing to do."""
@@ -120,6 +130,12 @@ class Heuristic:
         self._mixed = patterns
         start = mixed(bench, patterns) if fresh else drawn(bench, patterns, self._random)
         self._take(bench.attempt(start.on, clock), _LONGER_TURN, clock, start.levels)
+
+    def _from_guess(self, clock: Clock) -> None:
+        bench = self._bench
+        trial = bench.attempt(round_up(bench, self._guesses.pop(), NEAREST), clock)
+        if trial and trial.cleared.cost < (1 + _NEAR) * self.best_search.cost:
+            self._take(trial, 1, clock)
 
     def _from_levels(self, clock: Clock) -> None:
         self._level_starts = self._level_starts or level_starts(self._bench, clock)

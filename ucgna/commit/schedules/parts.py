@@ -26,7 +26,7 @@ def part_of_master(
     """`open_` says by period and unit what is to be decided. The dispatch moves in `periods`."""
     side, matrices = bench.side, bench.side.matrices
     around, master = np.where(side.unused, 0.0, around), bench.relaxation.plain
-    decided = ~open_.any(axis=0)
+    decided = np.asarray(~open_.any(axis=0))
     idle = decided & (around[matrices.on] < 0.5).all(axis=0)
     free = ~side.unused & ~side.of_units(idle) & ~(side.of_units(decided) & ~side.is_follower)
     free[matrices.on[~open_]] = free[matrices.on_gas[~open_]] = False

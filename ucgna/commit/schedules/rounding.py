@@ -10,6 +10,8 @@ from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Mask, Vector
 
+_TRACE, NEAREST = 0.1, 0.45  # shares of a unit
+
 
 def rounded_guess(bench: Workbench, clock: Clock) -> Trial | None:
     """Without gas, if the network cannot deliver that much."""
@@ -19,14 +21,14 @@ def rounded_guess(bench: Workbench, clock: Clock) -> Trial | None:
     )
 
 
-def round_up(bench: Workbench, point: Vector) -> Commitment:
-    return _within_fuel(bench, _rounded_up(bench, point))
+def round_up(bench: Workbench, point: Vector, least: float = _TRACE) -> Commitment:
+    return _within_fuel(bench, _rounded_up(bench, point, least))
 
 
-def _rounded_up(bench: Workbench, point: Vector) -> Commitment:
-    """On wherever the point is, and for as long as minimum times then ask."""
+def _rounded_up(bench: Workbench, point: Vector, least: float = _TRACE) -> Commitment:
+    """On wherever the point is over `least`, and for as long as minimum times then ask."""
     fleet, matrices = bench.fleet, bench.side.matrices
-    running = ((point[matrices.on] > 0.1) | fleet.held_on) & fleet.may_be_on
+    running = ((point[matrices.on] > least) | fleet.held_on) & fleet.may_be_on
     for u in range(len(fleet.units)):
         while short := _first_short_run(fleet, u, running[:, u]):
             first, end, was_on = short
