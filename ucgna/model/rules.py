@@ -1,7 +1,7 @@
 """A unit's limits for one case, in periods and in MW per period."""
 
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
@@ -85,6 +85,11 @@ def rules_of(unit: Unit, case: Case) -> Rules:
     ramp_up, ramp_down = (
         min(ramp * case.period_h, unit.p_max_mw) for ramp in (unit.ramp_up_mw, unit.ramp_down_mw)
     )
+    stop_mw = unit.p_min_mw + ramp_down if unit.shutdown_mw is None else unit.shutdown_mw
+    # A unit that cannot come down far enough to stop runs on to the end.
+    min_up_h = (
+        inf if stop_mw < unit.p_min_mw * (1 - 1e-6) and not (tripped | out).any() else unit.min_up_h
+    )
     reserve = unit.reserve_mw
     if reserve is None:
         reserve = unit.p_max_mw if unit.max_profile is None else 0.0
@@ -101,15 +106,12 @@ def rules_of(unit: Unit, case: Case) -> Rules:
         must_be_on=must.tolist(),
         may_be_on=may.tolist(),
         tripped=(tripped | out).tolist(),
-        up_periods=1 if unit.must_run else max(periods_in(unit.min_up_h, case), 1),
+        up_periods=1 if unit.must_run else max(periods_in(min_up_h, case), 1),
         down_periods=down_periods,
         ramp_up_mw=ramp_up,
         ramp_down_mw=ramp_down,
         start_mw=min(unit.startup_mw, unit.p_max_mw),
-        stop_mw=min(
-            unit.p_min_mw + ramp_down if unit.shutdown_mw is None else unit.shutdown_mw,
-            unit.p_max_mw,
-        ),
+        stop_mw=min(stop_mw, unit.p_max_mw),
         reserve_mw=min(reserve, unit.p_max_mw - unit.p_min_mw) if wanted else 0.0,
     )
 

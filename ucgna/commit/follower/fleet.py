@@ -131,6 +131,7 @@ class Fleet:
         for u in np.flatnonzero(self.initially_on):
             rules = self.rules[u]
             before = self.units[u].initial_mw - rules.ramp_down_mw * np.arange(len(held))
+            before[1:] = before[1:].clip(min=self.units[u].p_min_mw * (before[0] > rules.stop_mw))
             held[:, u] |= (before > rules.stop_mw) & ~np.logical_or.accumulate(rules.tripped)
         return np.asarray(held)
 
