@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ucgna.commit.bound.cuts import Cuts
 from ucgna.commit.follower.fleet import Fleet
 from ucgna.commit.follower.power_side import PowerSide
-from ucgna.solvers.clock import Clock
+from ucgna.errors import SolverError
+from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.highs import LinearSolver
 from ucgna.solvers.program import Duals, Index, Mask, Program, Rows, Solution, Vector, group_range
 from ucgna.solvers.sifting import sifted
 
-_WHOLE = 1e-7
+_WHOLE, _FRACTIONAL = 1e-7, 1e-4
 _WORTHLESS = 1e-9  # of the cost
 _LEAST_BATCH = 8
 _SELDOM_BINDING = "line_limit", "ramp_up", "ramp_down", "min_up", "min_down"
@@ -23,10 +25,15 @@ _NEAR = 0.15  # of a line's range
 class Core:
     """A pivot takes time for every row, and most rows are of units that are plainly on or off."""
 
-    def __init__(self, side: PowerSide, fleet: Fleet, program: Program, guess: Vector) -> None:
+    def __init__(
+        self, side: PowerSide, fleet: Fleet, program: Program, cuts: Cuts, guess: Vector
+    ) -> None:
         self._side, self._program, self.program = side, program, program
         first, last = group_range(program.rows.matrix, side.unit_of)
         self._owner = np.where(first == last, first, -1)  # by row
+        matrices, self._cuts = side.matrices, cuts
+        self._states = np.hstack([matrices.on, matrices.on_gas])
+        self._sizes = np.tile([unit.p_max_mw for unit in matrices.case.units], 2)
         self._decided: dict[int, float] = {}
         self._hold(fleet, guess)
         self._lower = np.where(self._fixed, self._around, program.lower)
@@ -58,21 +65,41 @@ class Core:
         self._owner = np.append(self._owner, np.full(len(rows), -1))
         self.program = self.program.with_rows(rows)
 
-    def decide(self, values: dict[int, float]) -> None:
-        """Fix these columns, of units that are not held, in place of the last ones."""
-        columns = np.array(sorted(self._decided | values), dtype=np.intp)
+    def tighten(self, point: Vector) -> None:
+        self.add_rows(Rows.stack([self._cuts.on_flows(point), self._cuts.on_whole_units(point)]))
+
+    def doubts(self, point: Vector) -> list[int]:
+        """A column for each unit that is partly on, those with the most capacity in doubt first.
+
+        Such a unit is so for hours on end, and a decision in their middle settles them all.
+        """
+        shares = point[self._states]
+        doubt = np.minimum(shares, 1 - shares)
+        doubt[doubt < _FRACTIONAL] = 0.0
+        weight, found = doubt.sum(axis=0) * (self._sizes + _FRACTIONAL), []
+        for u in np.argsort(-weight)[: np.count_nonzero(weight)]:
+            periods = np.flatnonzero(doubt[:, u] >= doubt[:, u].max() - _WHOLE)
+            found.append(int(self._states[periods[len(periods) // 2], u]))
+        return list(dict.fromkeys(found))
+
+    def solved(self, decided: dict[int, float], clock: Clock) -> Solution:
+        """With these columns fixed in place of the last ones, and no waiting row broken."""
+        columns = np.array(sorted(self._decided | decided), dtype=np.intp)
         lower, upper = self._program.lower[columns], self._program.upper[columns]
-        at = np.searchsorted(columns, list(values))
-        lower[at] = upper[at] = list(values.values())
+        at = np.searchsorted(columns, list(decided))
+        lower[at] = upper[at] = list(decided.values())
         self._lp.set_column_bounds(columns, lower, upper)
-        self._decided = values
+        self._decided = decided
+        while (solution := self.solve(clock)).found and self.call_up(solution.point):
+            pass
+        return solution
 
     def solve(self, clock: Clock) -> Solution:
         """With the held units as they are, so it bounds nothing yet."""
-        solution = self._lp.solve(clock)
-        if solution.outcome == "infeasible" and self.held.any():
+        solution = usable(self._lp.solve(clock))
+        if not solution.found and self.held.any():
             self._release(self.held)
-            solution = self._lp.solve(clock)
+            solution = usable(self._lp.solve(clock))
         self._lp.expect_few_pivots()
         duals = np.zeros(len(self._owner))
         if solution.found:
@@ -100,6 +127,8 @@ class Core:
         cost = cost[columns] * self.held[unit]
         lp.set_costs(np.arange(len(cost)), cost)
         alone = lp.solve(clock)
+        if alone.outcome == "stopped":
+            raise OutOfTime
         if not alone.found:
             self._release(self.held)
             return solution
@@ -159,6 +188,15 @@ class Core:
             rows,
             LinearSolver(own.restricted(columns, np.zeros(own.width)), presolve=False),
         )
+
+
+def usable(solution: Solution) -> Solution:
+    """It has a point, or there is none."""
+    if solution.outcome == "stopped":
+        raise OutOfTime
+    if not solution.found and solution.outcome != "infeasible":
+        raise SolverError("the solver could not solve the linear relaxation")
+    return solution
 
 
 def _waiting_groups(side: PowerSide, rows: Rows, guess: Vector) -> Index:

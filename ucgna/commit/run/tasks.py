@@ -10,6 +10,7 @@ from ucgna.bilevel.problem import Answer
 from ucgna.bilevel.search.ledger import Ledger
 from ucgna.bilevel.search.loop import fits_one_tree
 from ucgna.commit.bound.branching import Branching
+from ucgna.commit.bound.core import Core
 from ucgna.commit.bound.hours.split import obstacle
 from ucgna.commit.bound.master import StrongMaster
 from ucgna.commit.bound.relaxation import relax
@@ -23,8 +24,8 @@ from ucgna.commit.follower.verdict import judge
 from ucgna.commit.run.partner import Partner
 from ucgna.commit.run.team import Team
 from ucgna.commit.run.workers import Crew
+from ucgna.commit.schedules.dive import dive
 from ucgna.commit.schedules.rounding import rounded_guess, switch_off
-from ucgna.commit.schedules.starts import ignoring_validity
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.commit.settings import Settings
 from ucgna.model.matrices import Matrices
@@ -39,6 +40,8 @@ _REST_SECONDS = 0.05
 
 
 class Job:
+    _core: Core
+
     def __init__(
         self,
         matrices: Matrices,
@@ -91,9 +94,7 @@ class Job:
                     and self._wait_for_schedules()
                 ):
                     clock.check()  # a good valid schedule comes first
-                if self._tree and not self._binds:
-                    self._tree.run(clock)
-                heuristic.propose(ignoring_validity(self.bench, clock))
+                heuristic.propose(dive(self.bench, self._core, clock))
             if uses_strong_master(settings):
                 self._raise_bound(clock)
             else:
@@ -243,13 +244,11 @@ class Job:
         if (relaxed := relax(bench.side, bench.fleet, ledger, clock, on_guess)) is None:
             ledger.prove(np.inf)
             return False
-        relaxation, core = relaxed
+        relaxation, self._core = relaxed
         bench.take_up(relaxation)
         self._bound_without_validity, self._relaxing = relaxation.objective, False
         if uses_strong_master(self._settings) and not fits_one_tree(relaxation.program):
-            self._tree = Branching(
-                bench.side, core, relaxation, ledger, self.team.heuristic.suggest
-            )
+            self._tree = Branching(self._core, relaxation, ledger, self.team.heuristic.suggest)
         return True
 
     def _validity_binds(self) -> bool:
