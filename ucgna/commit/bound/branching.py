@@ -34,7 +34,7 @@ class Branching:
         self._core, self._ledger, self._on_point, self._order = core, ledger, on_point, count()
         self._open = [self._node(root.objective, {}, root.point)]
         self._history = [(0.0, root.objective)]
-        self._first_seconds = 0.5 + root.seconds
+        self._first_seconds = 1 + 3 * root.seconds
 
     @property
     def bound(self) -> float:

@@ -38,12 +38,12 @@ def relax(
     fleet: Fleet,
     ledger: Ledger[Any],
     clock: Clock,
-    on_guess: Callable[[Vector], None] | None = None,
+    on_guess: Callable[[Vector], None] = lambda _: None,
 ) -> tuple[Relaxation, Core] | None:
     """None if it is infeasible.
 
     The periods are solved apart first. That is quick, finds most cuts, and shows which units are
-    in doubt. `on_guess` gets that solution.
+    in doubt. `on_guess` gets that solution, and those of later rounds.
     """
     program, began = side.program, clock.elapsed
     lower = program.lower.copy()
@@ -54,11 +54,11 @@ def relax(
     apart, made = _periods_apart(side, plain, cuts, clock)
     if apart.found and _changes_only_cost(side):
         ledger.prove(apart.objective)
-    if apart.found and on_guess:
+    if apart.found:
         on_guess(apart.point)
     guess = apart.point if apart.found else np.full(program.width, 0.5)
     core = Core(side, fleet, plain.with_rows(*made), cuts, guess)
-    if (solution := _whole_day(core, cuts, ledger, clock)) is None:
+    if (solution := _whole_day(core, cuts, ledger, clock, on_guess)) is None:
         return None
     relaxation = Relaxation(
         replace(core.program, lower=program.lower),
@@ -94,13 +94,16 @@ def _changes_only_cost(side: PowerSide) -> bool:
     return not side.matrices.added_constraints and min(costs, default=0) >= 0
 
 
-def _whole_day(core: Core, cuts: Cuts, ledger: Ledger[Any], clock: Clock) -> Solution | None:
+def _whole_day(
+    core: Core, cuts: Cuts, ledger: Ledger[Any], clock: Clock, on_guess: Callable[[Vector], None]
+) -> Solution | None:
     core.start_apart(clock)
     before = -np.inf
     for done in count(1):
         solution = core.solve(clock)
         if not solution.found:
             return None
+        on_guess(solution.point)
         complete = not core.call_up(solution.point)
         if complete and _settled(cuts, solution, before, _SETTLED, done):
             solution = core.priced(solution, clock)

@@ -81,7 +81,7 @@ class Job:
         settings, heuristic = self._settings, self.team.heuristic
         try:
             if settings.heuristic or uses_strong_master(settings):
-                if not self._relax(clock, self._begin_early):
+                if not self._relax(clock, self._on_guess):
                     return
                 if not self._began_early:
                     self._crew.start(self._improve)
@@ -160,18 +160,22 @@ class Job:
         self._crew.rest(_REST_SECONDS * 4)
         return self.team.busy or self._partner is not None
 
-    def _begin_early(self, guess: Vector) -> None:
-        """While the relaxation takes one core, the other finds a schedule from its first guess."""
+    def _on_guess(self, guess: Vector) -> None:
+        """While the relaxation takes one core, the other finds schedules from its guesses."""
         settings, bench = self._settings, self.bench
-        if settings.heuristic and settings.cores > 1 and not fits_one_tree(bench.side.program):
-            bench.guess, self._began_early = guess, True
+        bench.guess = guess
+        spare_core = settings.heuristic and settings.cores > 1 and not self._began_early
+        if spare_core and not fits_one_tree(bench.side.program):
+            self._began_early = True
             self._crew.start(self._improve_early)
 
     def _improve_early(self, clock: Clock) -> None:
-        rounded = rounded_guess(self.bench, clock)
-        with suppress(OutOfTime):
-            switch_off(self.bench, rounded, clock.within(until=lambda: not self._relaxing))
+        bench, rounded = self.bench, None
         while self._relaxing:
+            if bench.guess is not rounded:
+                rounded, trial = bench.guess, rounded_guess(bench, clock)
+                with suppress(OutOfTime):
+                    switch_off(bench, trial, clock.within(until=lambda: not self._relaxing))
             clock.check()
             self._crew.rest(_REST_SECONDS / 5)
         self._improve(clock)
@@ -238,7 +242,7 @@ class Job:
             self.bench.accept(verdict.cost, verdict.valid)
         return verdict.valid is not None
 
-    def _relax(self, clock: Clock, on_guess: Callable[[Vector], None] | None = None) -> bool:
+    def _relax(self, clock: Clock, on_guess: Callable[[Vector], None] = lambda _: None) -> bool:
         self._relaxing = True
         bench, ledger = self.bench, self._ledger
         if (relaxed := relax(bench.side, bench.fleet, ledger, clock, on_guess)) is None:

@@ -92,12 +92,9 @@ class Heuristic:
 
     def first_schedule(self, clock: Clock) -> None:
         """The relaxation rounded, with its offenders switched off: dear, but there at once."""
-        bench = self._bench
-        up = rounded_guess(bench, clock)
-        switch_off(bench, up, clock)
-        nearest = bench.attempt(round_up(bench, bench.guess, NEAREST), clock)
-        for start in sorted(filter(None, (up, nearest)), key=lambda trial: trial.cleared.cost)[:1]:
-            self.propose(start)
+        rounded = rounded_guess(self._bench, clock)
+        self.propose(rounded)
+        switch_off(self._bench, rounded, clock)
 
     def next_step(self) -> Step | None:
         """None while there is nothing to do."""

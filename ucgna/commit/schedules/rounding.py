@@ -11,14 +11,19 @@ from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Mask, Vector
 
 _TRACE, NEAREST = 0.1, 0.45  # shares of a unit
+_DEAR = 0.02  # of the cost
 
 
 def rounded_guess(bench: Workbench, clock: Clock) -> Trial | None:
-    """Without gas, if the network cannot deliver that much."""
-    guess = bench.guess
-    return bench.attempt(round_up(bench, guess), clock) or bench.attempt(
-        without_gas(bench, guess), clock
-    )
+    """To the nearest; upwards if that is dear; without gas if the network cannot deliver it."""
+    guess, program = bench.guess, bench.side.program
+    cost = program.cost @ guess + program.constant
+    nearest = bench.attempt(round_up(bench, guess, NEAREST), clock)
+    if nearest and nearest.cleared.cost <= cost + _DEAR * abs(cost):
+        return nearest
+    found = filter(None, (nearest, bench.attempt(round_up(bench, guess), clock)))
+    cheaper = min(found, key=lambda trial: trial.cleared.cost, default=None)
+    return cheaper or bench.attempt(without_gas(bench, guess), clock)
 
 
 def round_up(bench: Workbench, point: Vector, least: float = _TRACE) -> Commitment:

@@ -4,14 +4,13 @@ The master sees ramps, reserves and storage across the hours, which the local se
 It does not see validity, so this serves where validity is slack.
 """
 
-from contextlib import suppress
 
 import numpy as np
 
 from ucgna.commit.follower.referee import Trial
 from ucgna.commit.schedules.parts import Part, part_of_master
 from ucgna.commit.schedules.workbench import Workbench
-from ucgna.solvers.clock import Clock, OutOfTime
+from ucgna.solvers.clock import Clock
 from ucgna.solvers.highs import solve_mixed_integer
 from ucgna.solvers.program import Rows, Vector
 
@@ -21,7 +20,8 @@ _MARGIN = 2
 _GAP = 7e-4
 # After a pass that gains less than this share of the cost, the windows grow.
 _GAIN = 5e-3
-_DISPUTE_PATIENCE = 3.0  # times a window's
+# Patience is in times that of the first windows.
+_DISPUTE_PATIENCE, _LONG = 3.0, 2.0
 
 
 class Windows:
@@ -97,21 +97,27 @@ class Windows:
                 trials[on.tobytes()] = bench.attempt(on, clock)
             return trials[on.tobytes()]
 
+        raised: list[Exception] = []
+
         def clear_at_once(found: Vector) -> None:
             """Unless the search is short, and may yet find a better one."""
             cost = program.cost @ found + program.constant
             closes_gap = cost - bench.ledger.bound <= bench.ledger.target_gap * abs(cost)
-            if cost < bench.ledger.objective and (closes_gap or patience > _DISPUTE_PATIENCE / 2):
-                with suppress(OutOfTime):  # it must not unwind through the solver
+            if cost < bench.ledger.objective and (closes_gap or patience >= _LONG) and not raised:
+                try:
                     clear(found)
+                except Exception as error:  # it must not unwind through the solver
+                    raised.append(error)
 
         seconds = patience * (1 + 2 * bench.relaxation.seconds)
         solution = solve_mixed_integer(
             program,
-            clock.within(seconds, until=lambda: not self._validity_is_slack),
+            clock.within(seconds, until=lambda: bool(raised) or not self._validity_is_slack),
             gap=min(_GAP, bench.ledger.target_gap / 4),
             start=part.around[part.free],
             on_point=clear_at_once,
             retry=False,
         )
+        if raised:
+            raise raised[0]
         return clear(solution.point) if solution.found else None
