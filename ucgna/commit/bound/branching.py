@@ -4,25 +4,31 @@ A general solver spends most of its time on choosing among a unit's many like pe
 """
 
 import heapq
+from collections import defaultdict
 from collections.abc import Callable
-from itertools import count
+from itertools import chain, count
 from math import inf, log2
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ucgna.bilevel.search.ledger import Ledger
-from ucgna.commit.bound.core import Core
+from ucgna.commit.bound.core import Core, Doubt
 from ucgna.commit.bound.relaxation import Relaxation
 from ucgna.solvers.clock import Clock
 from ucgna.solvers.program import Vector
 
 _UNPRICED = 5e-5  # of the cost: what a node's bound may lose to the held units
+_LEAST_GAIN, _MOST_GAIN = 1e-9, 1e-2  # of the cost
+# Of so many candidates, those whose units were tried fewer times than this are tried too.
+_CANDIDATES, _RELIABLE = 5, 1
 
 
 class _Node(NamedTuple):
     bound: float
     order: int
     decided: dict[int, float]  # by column
-    in_doubt: list[int]  # the column to decide next, if any
+    doubts: list[Doubt]
 
 
 class Branching:
@@ -33,6 +39,7 @@ class Branching:
     ) -> None:
         self._core, self._ledger, self._on_point, self._order = core, ledger, on_point, count()
         self._open = [self._node(root.objective, {}, root.point)]
+        self._gains: dict[int, list[Vector]] = defaultdict(list)  # by unit: if off, and if on
         self._history = [(0.0, root.objective)]
         self._first_seconds = 1 + 3 * root.seconds
 
@@ -42,7 +49,7 @@ class Branching:
 
     @property
     def can_rise(self) -> bool:
-        return bool(self._open) and bool(self._open[0].in_doubt)
+        return bool(self._open) and bool(self._open[0].doubts)
 
     @property
     def seconds(self) -> float:
@@ -67,13 +74,29 @@ class Branching:
     def _split(self, clock: Clock) -> None:
         """The node leaves only once its children stand, so the bound holds at any moment."""
         node = self._open[0]
+        first, *others = sorted(node.doubts, key=self._promise, reverse=True)[:_CANDIDATES]
+        untried = [doubt for doubt in others if len(self._gains[doubt.unit]) < _RELIABLE]
+        splits = [self._children(node, doubt, clock) for doubt in (first, *untried)]
+        heapq.heappop(self._open)
+        for child in max(splits, key=lambda split: split[0])[1]:
+            heapq.heappush(self._open, child)
+
+    def _children(self, node: _Node, doubt: Doubt, clock: Clock) -> tuple[float, list[_Node]]:
+        """With the product of their gains, which is high where both gain."""
         children = [
-            self._child(node.decided | {node.in_doubt[0]: value}, node.bound, clock)
+            self._child(node.decided | {doubt.column: value}, node.bound, clock)
             for value in (0.0, 1.0)
         ]
-        heapq.heappop(self._open)
-        for child in filter(None, children):
-            heapq.heappush(self._open, child)
+        size = max(abs(node.bound), 1.0)
+        gains = np.array([(child.bound if child else inf) - node.bound for child in children])
+        gains = gains.clip(_LEAST_GAIN * size, _MOST_GAIN * size)
+        self._gains[doubt.unit].append(gains / doubt.amount)
+        return float(gains.prod()), list(filter(None, children))
+
+    def _promise(self, doubt: Doubt) -> float:
+        """By what its unit has gained before, or else all units."""
+        seen = self._gains[doubt.unit] or list(chain.from_iterable(self._gains.values()))
+        return float((np.mean(seen or [[1.0, 1.0]], axis=0) * doubt.amount).prod())
 
     def _child(self, decided: dict[int, float], least: float, clock: Clock) -> _Node | None:
         core = self._core
@@ -86,4 +109,4 @@ class Branching:
         return None
 
     def _node(self, bound: float, decided: dict[int, float], point: Vector) -> _Node:
-        return _Node(bound, next(self._order), decided, self._core.doubts(point)[:1])
+        return _Node(bound, next(self._order), decided, self._core.doubts(point))

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,12 @@ _WORTHLESS = 1e-9  # of the cost
 _LEAST_BATCH = 8
 _SELDOM_BINDING = "line_limit", "ramp_up", "ramp_down", "min_up", "min_down"
 _NEAR = 0.15  # of a line's range
+
+
+class Doubt(NamedTuple):
+    column: int
+    unit: int
+    amount: float  # MW, summed over the periods
 
 
 class Core:
@@ -68,19 +75,20 @@ class Core:
     def tighten(self, point: Vector) -> None:
         self.add_rows(Rows.stack([self._cuts.on_flows(point), self._cuts.on_whole_units(point)]))
 
-    def doubts(self, point: Vector) -> list[int]:
-        """A column for each unit that is partly on, those with the most capacity in doubt first.
+    def doubts(self, point: Vector) -> list[Doubt]:
+        """One for each unit that is partly on, those with the most capacity in doubt first.
 
         Such a unit is so for hours on end, and a decision in their middle settles them all.
         """
         shares = point[self._states]
         doubt = np.minimum(shares, 1 - shares)
         doubt[doubt < _FRACTIONAL] = 0.0
-        weight, found = doubt.sum(axis=0) * (self._sizes + _FRACTIONAL), []
-        for u in np.argsort(-weight)[: np.count_nonzero(weight)]:
+        amount, found = doubt.sum(axis=0) * (self._sizes + _FRACTIONAL), dict[int, Doubt]()
+        for u in np.argsort(-amount)[: np.count_nonzero(amount)].tolist():
             periods = np.flatnonzero(doubt[:, u] >= doubt[:, u].max() - _WHOLE)
-            found.append(int(self._states[periods[len(periods) // 2], u]))
-        return list(dict.fromkeys(found))
+            column = int(self._states[periods[len(periods) // 2], u])
+            found.setdefault(column, Doubt(column, int(self._side.unit_of[column]), amount[u]))
+        return list(found.values())
 
     def solved(self, decided: dict[int, float], clock: Clock) -> Solution:
         """With these columns fixed in place of the last ones, and no waiting row broken."""

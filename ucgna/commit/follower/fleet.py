@@ -75,7 +75,7 @@ class Fleet:
         last_on = np.maximum.accumulate(np.where(running, t, -1))
         was_on = (last_on >= 0) | self.initially_on
         waited = t - last_on  # by the next period
-        after_stop, after_initial = self._tier_by_wait
+        after_stop, after_initial = self.tier_by_wait
         tier = np.where(was_on, np.take_along_axis(after_stop, waited, axis=0), after_initial[1:])
         rested = ~was_on | (waited > [rules.down_periods for rules in self.rules])
         tiers = np.arange(self._warm.shape[2])
@@ -87,7 +87,7 @@ class Fleet:
         return point
 
     @cached_property
-    def _tier_by_wait(self) -> Index:
+    def tier_by_wait(self) -> Index:
         """After a stop and after a day begun off, by periods waited and unit."""
         tiers = [tiers_by_wait(unit, self._matrices.case) for unit in self.units]
         shape = len(self.units), 2, self._matrices.case.periods + 1

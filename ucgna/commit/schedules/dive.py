@@ -19,7 +19,7 @@ def dive(bench: Workbench, core: Core, clock: Clock) -> Trial | None:
     turn, point, cost = clock.within(2 + 1.5 * root.seconds), root.point, root.objective
     decided: dict[int, float] = {}
     with suppress(OutOfTime):
-        while doubts := core.doubts(point):
+        while doubts := [doubt.column for doubt in core.doubts(point)]:
             step = {k: float(point[k] > _ON_FROM) for k in doubts[: 1 + len(doubts) // _AT_ONCE]}
             solution = core.solved(decided | step, turn)
             if solution.objective > cost + _JUMP * abs(cost):

@@ -4,7 +4,6 @@ The master sees ramps, reserves and storage across the hours, which the local se
 It does not see validity, so this serves where validity is slack.
 """
 
-
 import numpy as np
 
 from ucgna.commit.follower.referee import Trial

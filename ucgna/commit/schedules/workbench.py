@@ -8,7 +8,8 @@ from ucgna.commit.bound.relaxation import Relaxation
 from ucgna.commit.follower.referee import Referee, Trial
 from ucgna.commit.schedules.fuel_limits import FuelLimits
 from ucgna.commit.schedules.levels.ladder import Ladder
-from ucgna.solvers.program import Mask, Vector, touches
+from ucgna.commit.schedules.local_search.network import Network, networks_by_period
+from ucgna.solvers.program import Vector
 
 
 class Workbench(Referee):
@@ -27,11 +28,8 @@ class Workbench(Referee):
         return FuelLimits(self.side.matrices, self.fleet)
 
     @cached_property
-    def covers(self) -> Mask:
-        """The master's cuts that hold `on`. They say nothing once the commitment is known."""
-        found = touches(self.relaxation.plain.rows.matrix, self.side.program.integer)
-        found[: len(self.side.kept_rows)] = False
-        return found
+    def networks(self) -> list[Network]:
+        return networks_by_period(self.side, self.relaxation.plain)
 
     def rents(self, trial: Trial) -> Vector:
         """A fuel is scarce if it is so in this dispatch, or when commitments may still change."""

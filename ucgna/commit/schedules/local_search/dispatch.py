@@ -9,7 +9,7 @@ from ucgna.commit.follower.fleet import Commitment
 from ucgna.commit.schedules.local_search.offers import OFF, ON, Offers
 from ucgna.commit.schedules.workbench import Workbench
 from ucgna.solvers.clock import Clock, OutOfTime
-from ucgna.solvers.program import Mask, Vector, touches
+from ucgna.solvers.program import Mask, Rows, Vector
 from ucgna.solvers.sifting import sifted
 
 
@@ -105,26 +105,20 @@ class HourDispatch:
 
     def _build(self, around: Vector) -> None:
         """The network's rows of the master, with each unit's output as its blocks and minimum."""
-        side, offers, master = self._bench.side, self._offers, self._bench.relaxation.plain
-        matrices, mw = side.matrices, side.matrices.mw[self._t]
-        families = "shed_mw", "spill_mw", "angle_rad", "tie_mw", "reserve_shortfall_mw"
-        sent = "dc_forward_mw", "dc_reverse_mw", "trade_mw", "overload_mw", "interface_overload_mw"
-        network = side.within(*families, *sent)
-        network &= (side.period_of == self._t) & ~side.unused
-        rows = master.rows.take(touches(master.rows.matrix, network) & ~self._bench.covers)
-        reserve = matrices.reserve[self._t]
-        held = np.where(side.unused, 0.0, around)
-        held[mw] = held[reserve[reserve >= 0]] = 0.0
-        grid = replace(master, rows=rows).restricted(network, held)
-        as_reserve = rows.matrix[:, reserve] @ sparse.diags_array((reserve >= 0).astype(float))
-        output = rows.matrix[:, mw] - as_reserve
+        offers, network = self._offers, self._bench.networks[self._t]
+        rows, held = network.program.rows, network.on_others @ around[network.others]
+        grid = replace(
+            network.program, rows=Rows(rows.matrix, rows.lower - held, rows.upper - held)
+        )
+        as_reserve = network.on_reserve
+        output = network.on_mw - as_reserve
         self._unit_rows = np.array([output.T.toarray(), as_reserve.T.toarray()])
         owner = np.nonzero(offers.exists)[0]
         self._block_column = grid.width + np.cumsum(offers.exists).reshape(offers.exists.shape) - 1
-        self._on_column = grid.width + len(owner) + np.arange(len(mw))
+        self._on_column = grid.width + len(owner) + np.arange(len(offers.least))
         when_on = output @ sparse.diags_array(offers.least)
         when_on += as_reserve @ sparse.diags_array(self._most)
         cost = np.append(self.price[ON][offers.exists], self.fixed_cost[ON])
         entries = sparse.hstack([output[:, owner], when_on])
-        program = replace(grid, constant=0.0).with_columns(cost, 0, 0, entries)
-        self._lp = sifted(program, np.pad(side.slacks[network], (0, len(cost))))
+        program = grid.with_columns(cost, 0, 0, entries)
+        self._lp = sifted(program, np.pad(network.slacks, (0, len(cost))))

@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ucgna.commit.follower.fleet import ON_OIL, Commitment
 from ucgna.commit.schedules.local_search.offers import RUNNING, Offers
 from ucgna.commit.schedules.workbench import Workbench
-from ucgna.model.rules import tier_of
 from ucgna.solvers.program import Index, Vector
 
 Move = tuple[int, int, int, int]  # a position in the tables
@@ -100,15 +99,8 @@ class Moves:
         illegal |= np.where(on, ~fleet.may_be_on[:, u], fleet.held_on[:, u])
         costs = unit.shutdown_cost * (change < 0).sum(axis=1)
         if unit.startups:
-            after_stop, after_initial = (
-                np.array(
-                    [
-                        unit.startups[tier_of(unit, before + k * case.period_h)].cost
-                        for k in range(len(hours) + 1)
-                    ]
-                )
-                for before in (0.0, -min(unit.initial_h, 0))
-            )
+            by_tier = np.array([tier.cost for tier in unit.startups])
+            after_stop, after_initial = by_tier.take(fleet.tier_by_wait[..., u], mode="clip")
             paid = np.where(since >= 0, after_stop[lasted], after_initial[hours]) * (change > 0)
             costs = costs + paid.sum(axis=1)
         return costs * case.beta / matrices.dollars, ~np.asarray(illegal.any(axis=1))
