@@ -96,7 +96,7 @@ class Branching:
     def _promise(self, doubt: Doubt) -> float:
         """By what its unit has gained before, or else all units."""
         seen = self._gains[doubt.unit] or list(chain.from_iterable(self._gains.values()))
-        return float((np.mean(seen or [[1.0, 1.0]], axis=0) * doubt.amount).prod())
+        return float((np.mean(seen or [np.ones(2)], axis=0) * doubt.amount).prod())
 
     def _child(self, decided: dict[int, float], least: float, clock: Clock) -> _Node | None:
         core = self._core
