@@ -6,6 +6,7 @@ A general solver spends most of its time on choosing among a unit's many like pe
 import heapq
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import chain, count
 from math import inf, log2
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ import numpy as np
 from ucgna.bilevel.search.ledger import Ledger
 from ucgna.commit.bound.core import Core, Doubt
 from ucgna.commit.bound.relaxation import Relaxation
-from ucgna.solvers.clock import Clock
+from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.program import Vector
 
 _UNPRICED = 5e-5  # of the cost: what a node's bound may lose to the held units
@@ -57,11 +58,12 @@ class Branching:
 
     def run(self, clock: Clock, to_the_end: bool = False) -> None:
         """Unless `to_the_end`, for as long as it can hope to close the gap."""
-        while self.can_rise and (to_the_end or self._has_hope(clock)):
-            began = clock.elapsed
-            self._split(clock)
-            self._ledger.prove(self.bound)
-            self._history.append((self.seconds + clock.elapsed - began, self.bound))
+        with suppress(OutOfTime):
+            while self.can_rise and (to_the_end or self._has_hope(clock)):
+                began = clock.elapsed
+                self._split(clock)
+                self._ledger.prove(self.bound)
+                self._history.append((self.seconds + clock.elapsed - began, self.bound))
 
     def _has_hope(self, clock: Clock) -> bool:
         """The bound gains about as much each time that the tree doubles."""

@@ -12,7 +12,6 @@ from ucgna.bilevel.search.loop import fits_one_tree
 from ucgna.commit.bound.branching import Branching
 from ucgna.commit.bound.core import Core
 from ucgna.commit.bound.hours.split import obstacle
-from ucgna.commit.bound.master import StrongMaster
 from ucgna.commit.bound.relaxation import relax
 from ucgna.commit.bound.whole_model import run_method, uses_strong_master
 from ucgna.commit.follower.fleet import Commitment
@@ -21,6 +20,7 @@ from ucgna.commit.follower.offenders import has_hopeless_offender
 from ucgna.commit.follower.power_side import PowerSide
 from ucgna.commit.follower.referee import Trial
 from ucgna.commit.follower.verdict import judge
+from ucgna.commit.run.bounding import raise_bound
 from ucgna.commit.run.partner import Partner
 from ucgna.commit.run.team import Team
 from ucgna.commit.run.workers import Crew
@@ -35,7 +35,6 @@ from ucgna.solvers.program import Vector
 
 # A master that fits one tree has this long to finish before the bound by hours joins in.
 _HEAD_START_SECONDS = 1.0
-_MASTER_TRIAL = 10.0  # times as long as the relaxation took, to pass our own tree
 _REST_SECONDS = 0.05
 
 
@@ -57,7 +56,7 @@ class Job:
         self._partner: Partner | None = None
         self._tree: Branching | None = None
         self._lock = threading.Lock()
-        self._starts_to_come, self._binds = True, False
+        self._starts_to_come = True
         self._bound_without_validity, self._relaxing = -np.inf, False
         self._began_early, self._rounded = False, False
 
@@ -89,14 +88,14 @@ class Job:
                     self._begin_hours_if_validity_binds()
             if settings.heuristic and len(self.bench.fleet.units):
                 while (
-                    self._binds
+                    self.team.validity_binds
                     and heuristic.best_search.cost == np.inf
                     and self._wait_for_schedules()
                 ):
                     clock.check()  # a good valid schedule comes first
                 heuristic.propose(dive(self.bench, self._core, clock))
             if uses_strong_master(settings):
-                self._raise_bound(clock)
+                raise_bound(self.team, self._tree, settings, self._wait_for_schedules, clock)
             else:
                 self._starts_to_come = False
                 self._method_alone(clock)
@@ -127,33 +126,6 @@ class Job:
     def close(self) -> None:
         if self._partner is not None:
             self._partner.end()
-
-    def _raise_bound(self, clock: Clock) -> None:
-        """By our own tree while it has hope, then by the master, unless that falls behind it."""
-        settings, tree, relaxation = self._settings, self._tree, self.bench.relaxation
-        master = StrongMaster(self.bench, relaxation, settings.solver)
-        if tree is None:
-            return master.run(clock, self._wait_for_schedules, bound_only=False)
-        if not master.far:
-            tree.run(clock)
-        apart = settings.heuristic and settings.cores > 1 and not self._binds
-        self.team.heuristic.windows.up_to_the_whole_day = apart
-        trial = Clock(_MASTER_TRIAL * (1 + relaxation.seconds))
-
-        def behind() -> bool:
-            has_schedule = self._ledger.best is not None and settings.heuristic
-            return (
-                has_schedule
-                and not self._binds
-                and trial.expired
-                and self._ledger.bound <= tree.bound
-                and tree.can_rise
-            )
-
-        master.run(clock.within(until=behind), self._wait_for_schedules, bound_only=apart)
-        if behind():
-            tree.run(clock.within(until=lambda: self._binds), to_the_end=True)
-            master.run(clock, self._wait_for_schedules, bound_only=False)
 
     def _wait_for_schedules(self) -> bool:
         """False if no better one will come."""
@@ -204,9 +176,9 @@ class Job:
     def _begin_hours_if_validity_binds(self) -> None:
         bench, settings = self.bench, self._settings
         with self._lock:
-            if self._binds or not self._validity_binds():
+            if self.team.validity_binds or not self._validity_binds():
                 return
-            self._binds = self.team.heuristic.use_levels = True
+            self.team.validity_binds = self.team.heuristic.use_levels = True
         if not uses_strong_master(settings):
             return
         if why := obstacle(bench.side.matrices):

@@ -22,6 +22,7 @@ class Team:
         self.bench, self.conditional = bench, Conditional(bench)
         self.heuristic = Heuristic(bench, second)
         self._second = second
+        self.validity_binds = False
         self.note: str | None = None
         self.busy, self.proved = True, -inf  # by hours
         self._bounds: HourBounds | None = None
