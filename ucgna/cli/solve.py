@@ -94,6 +94,11 @@ def solve(
     labels = day_labels(first, last) + ["no-validity"] * ignore_bid_validity + ["rolling"] * rolling
     folder = out or default_folder(case, power_stress, gas_stress, *labels)
     loaded = prepare(case, folder, first, last)
+    if not rolling:
+        from ucgna.model.size import require_buildable
+
+        # The solve would refuse it too, but only after its libraries have loaded.
+        require_buildable(loaded, with_every_outage=no_extra_cuts or method != "independent")
     report_s = 0.0 if no_report else clock.report_s(loaded)
     report_s += clock.workbook_s(loaded) if names_a_workbook(folder) else 0.0
     search = _search(rolling)
