@@ -1,6 +1,6 @@
 """Import, solve and verify three grids of real size with N-1, and a day of 610 units on one bus.
 
-python benchmarks/large_grids.py data/sources --gap 0.005 --time-limit 600
+python benchmarks/large_grids.py data/sources --gap 0.001
 
 The published figures are UnitCommitment.jl's. It drops shift factors under 0.005 and outage factors
 under 0.001. Our flows are exact, so our cost can be under its bound.
