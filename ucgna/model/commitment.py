@@ -1,6 +1,7 @@
 """The leader's commitment: on, start and stop, minimum times, start-up costs and fuel."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from typing import Any
 
 from ucgna.case import Unit
@@ -61,10 +62,8 @@ def one_start_tier(m: Model, day: Day) -> Keyed:
 @family("leader")
 def start_tier_stop(m: Model, day: Day) -> Keyed:
     """Each warm start uses up a stop. Else a small share of one stop would warm many starts."""
-    for unit in (u for u in day.case.units if len(u.startups) > 1):
-        name, down = unit.name, day.rules[unit.name].down_periods
-        after_stop, after_initial = tiers_by_wait(unit, day.case)
-        for s, t in day.each(range(len(unit.startups) - 1)):
+    for name, s, down, after_stop, after_initial in _warm_tiers(day):
+        for t in day.periods:
             unused = m.still_warm[name, s, t - 1] if t > 1 else int(after_initial[0] <= s)
             if t > down and after_stop[down] <= s:
                 unused += m.stop[name, t - down]
@@ -75,12 +74,10 @@ def start_tier_stop(m: Model, day: Day) -> Keyed:
 @family("leader")
 def start_tier_window(m: Model, day: Day) -> Keyed:
     """A stop keeps a unit warm for only so long."""
-    for unit in (u for u in day.case.units if len(u.startups) > 1):
-        name, down = unit.name, day.rules[unit.name].down_periods
-        after_stop, after_initial = tiers_by_wait(unit, day.case)
-        for s, t in day.each(range(len(unit.startups) - 1)):
+    for name, s, down, after_stop, after_initial in _warm_tiers(day):
+        warm_for = bisect_right(after_stop, s) - 1
+        for t in day.periods:
             if after_initial[t] > s:
-                warm_for = bisect_right(after_stop, s) - 1
                 stops = total(m.stop[name, k] for k in _last(warm_for, t) if k <= t - down)
                 yield (name, s, t), m.still_warm[name, s, t] - stops <= 0
 
@@ -114,6 +111,14 @@ def commitment_cost(m: Model, day: Day) -> Any:
             for s, tier in enumerate(unit.startups[:-1]):
                 terms.append((tier.cost - coldest) * m.warm_start[unit.name, s, t])
     return total(terms)
+
+
+def _warm_tiers(day: Day) -> Iterator[tuple[str, int, int, list[int], list[int]]]:
+    """Each tier but a unit's last, with the unit's periods down and its `tiers_by_wait`."""
+    for unit in (u for u in day.case.units if len(u.startups) > 1):
+        after_stop, after_initial = tiers_by_wait(unit, day.case)
+        for s in range(len(unit.startups) - 1):
+            yield unit.name, s, day.rules[unit.name].down_periods, after_stop, after_initial
 
 
 def _tier_shares(m: Model, unit: Unit, t: int) -> list[Any]:

@@ -13,7 +13,17 @@ from ucgna.commit.follower.power_side import PowerSide
 from ucgna.errors import SolverError
 from ucgna.solvers.clock import Clock, OutOfTime
 from ucgna.solvers.highs import LinearSolver
-from ucgna.solvers.program import Duals, Index, Mask, Program, Rows, Solution, Vector, group_range
+from ucgna.solvers.program import (
+    Duals,
+    Index,
+    Mask,
+    Program,
+    Rows,
+    Solution,
+    Vector,
+    group_range,
+    touches,
+)
 from ucgna.solvers.sifting import sifted
 
 _WHOLE, _FRACTIONAL = 1e-7, 1e-4
@@ -42,17 +52,15 @@ class Core:
         self._states = np.hstack([matrices.on, matrices.on_gas])
         self._sizes = np.tile([unit.p_max_mw for unit in matrices.case.units], 2)
         self._decided: dict[int, float] = {}
-        self._hold(fleet, guess)
-        self._lower = np.where(self._fixed, self._around, program.lower)
-        self._upper = np.where(self._fixed, self._around, program.upper)
-        idle = program.rows.holds_within(self._lower, self._upper) & (self._owner >= 0)
+        around = self._hold(fleet, guess)
+        lower = np.where(self._fixed, around, program.lower)
+        upper = np.where(self._fixed, around, program.upper)
+        idle = program.rows.holds_within(lower, upper) & (self._owner >= 0)
         self._group = _waiting_groups(side, program.rows, guess)
-        self._in_lp = np.flatnonzero(~(idle & self._of_held_rows(self.held)) & (self._group < 0))
+        self._in_lp = np.flatnonzero(~(idle & self._rows_of(self.held)) & (self._group < 0))
         self._lp = sifted(
-            replace(
-                program, lower=self._lower, upper=self._upper, rows=program.rows.take(self._in_lp)
-            ),
-            side.slacks | (self._upper == 0),
+            replace(program, lower=lower, upper=upper, rows=program.rows.take(self._in_lp)),
+            side.slacks | (upper == 0),
             presolve=False,
         )
 
@@ -151,24 +159,25 @@ class Core:
         bound = solution.objective - float(gains.clip(min=0).sum())
         return replace(solution, bound=bound, duals=replace(solution.duals, rows=duals))
 
-    def _hold(self, fleet: Fleet, guess: Vector) -> None:
-        """Where the guess has a unit on or off all day, and the unit's own rows allow that."""
+    def _hold(self, fleet: Fleet, guess: Vector) -> Vector:
+        """Where the guess has a unit on or off all day, if its rows allow that. Gives a point."""
         side, program = self._side, self._program
         states = guess[np.array([side.matrices.on, side.matrices.on_gas])]
         on, off = (states > 1 - _WHOLE).all(axis=(0, 1)), (states < _WHOLE).all(axis=(0, 1))
         on &= fleet.initially_on
         day = np.tile(on.astype(np.int8), (states.shape[1], 1))
-        self._around = fleet.leader_point(day, program.width)
+        around = fleet.leader_point(day, program.width)
         fixed = side.of_units(off) | (side.of_units(on) & ~side.is_follower)
-        outside = fixed & ((self._around < program.lower) | (self._around > program.upper))
-        moves = abs(program.rows.matrix) @ (~fixed & ~side.unused) > 0
-        broken = ~moves & (program.rows.violation(self._around) > _WHOLE) & (self._owner >= 0)
+        outside = fixed & ((around < program.lower) | (around > program.upper))
+        moves = touches(program.rows.matrix, ~fixed & ~side.unused)
+        broken = ~moves & (program.rows.violation(around) > _WHOLE) & (self._owner >= 0)
         self.held = on | off
         self.held[side.unit_of[outside]] = self.held[self._owner[broken]] = False
         self._fixed = fixed & side.of_units(self.held)
+        return around
 
     def _release(self, units: Mask) -> None:
-        program, absent = self._program, self._of_held_rows(units)
+        program, absent = self._program, self._rows_of(units)
         absent[self._in_lp] = absent[np.flatnonzero(self._group >= 0)] = False
         columns, rows = (
             np.flatnonzero(self._fixed & self._side.of_units(units)),
@@ -182,14 +191,14 @@ class Core:
         self._lp.add_rows(self._program.rows.take(rows))
         self._in_lp = np.append(self._in_lp, rows)
 
-    def _of_held_rows(self, units: Mask) -> Mask:
+    def _rows_of(self, units: Mask) -> Mask:
         return np.append(units, False)[self._owner]
 
     @cached_property
     def _on_their_own(self) -> tuple[Index, Index, LinearSolver]:
         """The held units' columns and rows, and the linear program of those alone."""
         columns = np.flatnonzero(self._side.of_units(self.held) & ~self._side.unused)
-        rows = np.flatnonzero(self._of_held_rows(self.held))
+        rows = np.flatnonzero(self._rows_of(self.held))
         own = replace(self._program, rows=self._program.rows.take(rows), constant=0.0)
         return (
             columns,

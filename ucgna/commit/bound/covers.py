@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ucgna.commit.follower.fleet import Fleet
 from ucgna.commit.follower.power_side import PowerSide
-from ucgna.solvers.program import Matrix, Rows, Vector
+from ucgna.solvers.program import Matrix, Rows, Vector, touches
 
 _FRACTIONAL = 1e-3
 _LEAST_FRACTION = 0.01  # of a divisor; a finer rounding would have huge coefficients
@@ -46,7 +46,7 @@ class Covers:
         offset = -sign * base
         away = distance @ point + offset
 
-        limits = limits.take(abs(limits.matrix) @ ~bounded == 0)
+        limits = limits.take(~touches(limits.matrix, ~bounded))
         on_states, rest = -(limits.matrix @ through_on), limits.matrix @ base - limits.lower
         relief = Matrix((limits.matrix @ sparse.diags_array(sign)).maximum(0))
         found = [
